@@ -1,0 +1,3 @@
+"""Regression models, and the one way of asking any of them for LS means and contrasts."""
+
+__all__: list[str] = []

@@ -1,0 +1,32 @@
+"""Files that are read with a clear error, and written whole or not at all."""
+
+import os
+from pathlib import Path
+
+from trialdata._findings import failure, suggestion
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file."""
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        beside = sorted(other.name for other in path.parent.iterdir()) if path.parent.is_dir() else []
+        raise failure("missing-file", f"there is no file {path}", suggestion(path.name, beside)) from None
+    except OSError as error:
+        raise failure("unreadable-file", f"cannot read {path}: {error.strerror}") from None
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write beside the target and then rename, so that no reader ever sees half a file."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        advice = "Check that there is room, that you may write there, and that no other program has the file open."
+        raise failure("unwritable-file", f"cannot write {path}: {error.strerror}", advice) from None

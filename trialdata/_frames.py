@@ -1,0 +1,86 @@
+"""The way in for frames and column names."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypeAlias, Union
+
+import polars as pl
+
+from trialdata._findings import Finding, TrialError, failure, suggestion
+from trialdata._lineage import links, source_of, visible
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Frame: TypeAlias = Union[pl.DataFrame, "pd.DataFrame"]
+Column: TypeAlias = str | pl.Expr
+Names: TypeAlias = str | Sequence[str]
+
+
+def as_frame(data: Frame) -> pl.DataFrame:
+    """A polars frame in which missing is null: never blank text, never NaN."""
+    if not isinstance(data, pl.DataFrame):
+        if type(data).__module__.partition(".")[0] != "pandas":
+            raise failure("bad-argument", f"expected a polars or pandas DataFrame, not {type(data).__name__}")
+        data = pl.from_pandas(data)
+    fixes = []
+    for series in data.iter_columns():
+        column = pl.col(series.name)
+        if series.dtype.is_float() and series.is_nan().any():
+            fixes.append(column.fill_nan(None))
+        elif series.dtype == pl.String and _may_be_blank(series):
+            fixes.append(pl.when(column.str.strip_chars() != "").then(column))
+    return data.with_columns(fixes) if fixes else data
+
+
+def _may_be_blank(text: pl.Series) -> bool:
+    # Blank text sorts before "!", and a minimum is much cheaper than stripping every value.
+    least = text.min()
+    return isinstance(least, str) and least < "!"
+
+
+def as_expr(column: Column) -> pl.Expr:
+    """A column name, or an expression as it is."""
+    return pl.col(column) if isinstance(column, str) else column
+
+
+def as_names(names: Names | None) -> list[str]:
+    """One name, several or none, as a list."""
+    return [] if names is None else [names] if isinstance(names, str) else list(names)
+
+
+def name_of(frame: pl.DataFrame) -> str:
+    """What to call a frame in a message: the file or dataset whose rows it holds."""
+    return next(map(source_of, links(frame)), "the data")
+
+
+def require(frame: pl.DataFrame, columns: Iterable[Column]) -> None:
+    """Fail with the names of all the `columns` that the frame lacks."""
+    wanted = [name for c in columns for name in ([c] if isinstance(c, str) else c.meta.root_names())]
+    absent = [name for name in dict.fromkeys(wanted) if name not in frame.columns]
+    if absent:
+        raise TrialError(
+            *(
+                Finding(
+                    "missing-column",
+                    "failure",
+                    f"{name_of(frame)} has no column {name}",
+                    suggestion(name, visible(frame)),
+                )
+                for name in absent
+            )
+        )
+
+
+def subset(data: Frame, where: pl.Expr | None) -> pl.DataFrame:
+    """The rows for which `where` is true; all of them if there is no condition."""
+    frame = as_frame(data)
+    if where is None:
+        return frame
+    require(frame, [where])
+    return frame.filter(where)
+
+
+def excerpt(frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    """The frame cut down for a finding: the subject, the named columns, and the links."""
+    names = [name for name in dict.fromkeys(["USUBJID", *columns]) if name in frame.columns]
+    return frame.select(*names, *links(frame))

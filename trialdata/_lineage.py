@@ -1,0 +1,81 @@
+"""Hidden columns: where a row came from, and which special missing value a null was.
+
+A link column is named after its source (`@ae.csv`, `@AE`) and holds the line or record number there, or a list of
+them. With one column per source, a program's own polars joins carry every link along without help.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import PurePath
+
+import polars as pl
+
+HIDDEN = "@"
+_LETTERS = "@."
+LINKS = pl.col(r"^@[^.].*$")
+_JOIN_SUFFIX = re.compile(r"(_right)+$")
+_ROW_WORDS = {".csv": "line", ".xlsx": "row"}
+
+
+def link_column(source: str) -> str:
+    """The hidden column that points into the file or dataset `source`."""
+    return HIDDEN + source
+
+
+def letters_column(variable: str) -> str:
+    """The hidden column that holds the letter of each special missing value (`.A`) of `variable`."""
+    return _LETTERS + variable
+
+
+def source_of(link: str) -> str:
+    """The file or dataset that a link column points into."""
+    return _JOIN_SUFFIX.sub("", link.removeprefix(HIDDEN))
+
+
+def links(frame: pl.DataFrame) -> list[str]:
+    """The frame's link columns. The first is the main one: the source whose rows these are."""
+    return [name for name in frame.columns if name.startswith(HIDDEN) and not name.startswith(_LETTERS)]
+
+
+def visible(frame: pl.DataFrame) -> list[str]:
+    """The frame's variables: all columns but the hidden ones."""
+    return [name for name in frame.columns if not name.startswith(HIDDEN)]
+
+
+def numbered(frame: pl.DataFrame, source: str, rows: Sequence[int] | None = None) -> pl.DataFrame:
+    """Make each row point at itself in `source`, in place of any links it had. Rows count from 1 unless given."""
+    numbers = pl.int_range(1, frame.height + 1, eager=True) if rows is None else pl.Series(rows)
+    return frame.drop(links(frame)).with_columns(numbers.cast(pl.UInt32).alias(link_column(source)))
+
+
+def united(names: Iterable[str], schema: pl.Schema) -> pl.Expr:
+    """Several link columns into one source, as one list without repeats."""
+    parts = [pl.col(name).fill_null([]) if schema[name] == pl.List else pl.col(name) for name in names]
+    return pl.concat_list(parts).list.drop_nulls().list.unique().list.sort()
+
+
+def link_table(frame: pl.DataFrame) -> pl.DataFrame:
+    """Every link of every row, long: `record` (counting from 1), `source` and `row`."""
+    parts = [pl.DataFrame(schema={"record": pl.UInt32, "source": pl.String, "row": pl.UInt32})]
+    for name in links(frame):
+        part = frame.select(source=pl.lit(source_of(name)), row=pl.col(name)).with_row_index("record", offset=1)
+        parts.append((part.explode("row") if frame.schema[name] == pl.List else part).cast({"row": pl.UInt32}))
+    return pl.concat(parts).drop_nulls("row").unique().sort("record", "source", "row")
+
+
+def row_word(source: str) -> str:
+    """What a position in `source` is called: a line, a row or a record."""
+    return _ROW_WORDS.get(PurePath(source).suffix.lower(), "record")
+
+
+def place(frame: pl.DataFrame) -> pl.Expr:
+    """Each row's main link in words, as in `ae.csv, line 88`."""
+    places = [pl.lit(None, pl.String)]
+    for name in links(frame):
+        rows = pl.col(name).cast(pl.String) if frame.schema[name] != pl.List else _joined(name)
+        places.append(pl.lit(f"{source_of(name)}, {row_word(source_of(name))} ") + rows)
+    return pl.coalesce(places)
+
+
+def _joined(name: str) -> pl.Expr:
+    return pl.col(name).cast(pl.List(pl.String)).list.join(", ").replace("", None)

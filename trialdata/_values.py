@@ -1,0 +1,109 @@
+"""Conversions of a column that report every value they cannot convert."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+from polars.datatypes import DataTypeClass
+
+from trialdata._findings import Finding, failure, plural, reporter
+from trialdata._frames import Column, as_expr
+from trialdata._lineage import LINKS
+
+
+def checked(
+    result: pl.Expr,
+    source: pl.Expr,
+    dtype: pl.DataType | DataTypeClass,
+    *,
+    kind: str,
+    problem: str,
+    advice: str,
+    bad: pl.Expr | None = None,
+) -> pl.Expr:
+    """`result`, with an error finding for the rows that are `bad`: by default, those that lost their value."""
+    report = reporter()
+    name = next(iter(source.meta.root_names()), "value")
+
+    def inspect(batch: pl.Series) -> pl.Series:
+        rows = batch.struct.unnest()
+        if rows["bad"].any():
+            records = rows.filter("bad").select(LINKS, pl.lit(name).alias("column"), "value")
+            report(Finding(kind, "error", f"{name} has {plural(records.height, 'value')} {problem}", advice, records))
+        return rows["result"].cast(dtype)
+
+    bad = source.is_not_null() & result.is_null() if bad is None else bad
+    together = pl.struct(result.alias("result"), source.alias("value"), bad.alias("bad"), LINKS)
+    return together.map_batches(inspect, return_dtype=dtype).alias(name)
+
+
+def text(column: Column) -> pl.Expr:
+    """A column as trimmed text, with blank as missing. Whole numbers lose their `.0`."""
+
+    def convert(series: pl.Series) -> pl.Series:
+        if series.dtype.is_float():
+            return series.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        if series.dtype == pl.Datetime:
+            return series.dt.to_string("%Y-%m-%dT%H:%M:%S%.f")
+        return series.cast(pl.String).str.strip_chars().replace("", None)
+
+    return as_expr(column).map_batches(convert, return_dtype=pl.String, is_elementwise=True)
+
+
+def parsed_number(value: pl.Expr) -> pl.Expr:
+    """Text as a finite number, or null."""
+    parsed = value.cast(pl.Float64, strict=False)
+    return pl.when(parsed.is_finite()).then(parsed)
+
+
+def number(column: Column) -> pl.Expr:
+    """Collected text as a number. Text that is no number is an error finding, and is left missing.
+
+    >>> pl.DataFrame({"TEMP": ["097.6", None]}).select(number("TEMP")).to_series().to_list()
+    [97.6, None]
+    """
+    value = text(column)
+    return checked(
+        parsed_number(value),
+        value,
+        pl.Float64,
+        kind="bad-number",
+        problem="that cannot be read as a number",
+        advice="Correct the extract. Numbers need a decimal point, and no unit or thousands separator.",
+    )
+
+
+def recode(column: Column, terms: Mapping[Any, Any]) -> pl.Expr:
+    """Replace each value by its term in a codelist or dict. Letter case and outer spaces do not count.
+
+    Missing stays missing. A value that has no term is an error finding, and is left missing.
+
+    >>> pl.DataFrame({"SEX": ["Female", "MALE"]}).select(recode("SEX", {"Female": "F", "Male": "M"}))["SEX"].to_list()
+    ['F', 'M']
+    """
+    exact = {str(key).removesuffix(".0") if isinstance(key, float) else str(key): term for key, term in terms.items()}
+    if not exact:
+        raise failure("bad-argument", "recode was given no terms")
+    # Terms that differ by case alone (mg and Mg) must be spelt exactly.
+    folded: dict[str, set[Any]] = {}
+    for key, term in exact.items():
+        folded.setdefault(key.lower(), set()).add(term)
+    lenient = {key: found.pop() if len(found) == 1 else None for key, found in folded.items()}
+    dtype = pl.Series(list(exact.values()), strict=False).dtype
+    value = text(column)
+    lower = value.str.to_lowercase()
+    result = pl.coalesce(
+        value.replace_strict(exact, default=None, return_dtype=dtype),
+        lower.replace_strict(lenient, default=None, return_dtype=dtype),
+    )
+    to_missing = [known.lower() for known, term in exact.items() if term is None]
+    name = getattr(terms, "name", None)
+    return checked(
+        result,
+        value,
+        dtype,
+        bad=value.is_not_null() & result.is_null() & ~lower.is_in(to_missing),
+        kind="unmapped-term",
+        problem=f"with no term in codelist {name}" if name else "with no term to map to",
+        advice=f"Correct the extract, or add the value to {'the codelist' if name else 'the mapping'}.",
+    )
