@@ -1,0 +1,29 @@
+"""From raw extracts to SDTM. Column logic returns an expression; row logic takes a frame and returns a new one."""
+
+from sdtm._assign import assign
+from sdtm._iso8601 import iso8601
+from sdtm._results import standardize, to_long
+from sdtm._sequence import add_sequence
+from sdtm._supplemental import supplemental
+from sdtm._timing import add_baseline_flag, add_epoch, add_study_day, add_visits
+from trialdata import earliest, latest, merge, number, recode, stack, summarize
+
+__all__ = [
+    "add_baseline_flag",
+    "add_epoch",
+    "add_sequence",
+    "add_study_day",
+    "add_visits",
+    "assign",
+    "earliest",
+    "iso8601",
+    "latest",
+    "merge",
+    "number",
+    "recode",
+    "stack",
+    "standardize",
+    "summarize",
+    "supplemental",
+    "to_long",
+]

@@ -6,6 +6,7 @@ from trialdata._dataset import Dataset, Variable
 from trialdata._dates import (
     PRECISION,
     date,
+    date_format_parts,
     datetime,
     earliest,
     is_iso8601,
@@ -41,10 +42,28 @@ from trialdata._lineage import (
 )
 from trialdata._options import check_option
 from trialdata._ordering import Order, as_order, is_extreme, sorted_fully
-from trialdata._values import checked, number, parsed_number, recode, text
+from trialdata._values import checked, number, parsed_number, recode, template, text
+from trialdata.formats import (
+    EXTENSIONS,
+    MAX_LABEL,
+    MAX_TEXT,
+    XPT_NAME,
+    csv_bytes,
+    default_format,
+    is_format,
+    read,
+    temporal_type,
+    write,
+    xpt_bytes,
+    xpt_findings,
+)
 
 __all__ = [
+    "EXTENSIONS",
+    "MAX_LABEL",
+    "MAX_TEXT",
     "PRECISION",
+    "XPT_NAME",
     "Column",
     "Dataset",
     "Finding",
@@ -62,12 +81,16 @@ __all__ = [
     "check_option",
     "checked",
     "collect_findings",
+    "csv_bytes",
     "date",
+    "date_format_parts",
     "datetime",
+    "default_format",
     "earliest",
     "excerpt",
     "failure",
     "is_extreme",
+    "is_format",
     "is_iso8601",
     "latest",
     "letters_column",
@@ -83,6 +106,7 @@ __all__ = [
     "place",
     "plural",
     "precision",
+    "read",
     "read_bytes",
     "recode",
     "report",
@@ -95,9 +119,14 @@ __all__ = [
     "subset",
     "suggestion",
     "summarize",
+    "template",
+    "temporal_type",
     "text",
     "united",
     "valid_iso8601",
     "visible",
+    "write",
     "write_bytes",
+    "xpt_bytes",
+    "xpt_findings",
 ]

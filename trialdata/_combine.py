@@ -6,12 +6,13 @@ import polars as pl
 
 from trialdata._findings import Finding, failure, plural, report
 from trialdata._frames import Column, Frame, Names, as_expr, as_frame, as_names, excerpt, name_of, require, subset
-from trialdata._lineage import links, united, visible
+from trialdata._lineage import link_column, links, source_of, united, visible
 from trialdata._options import check_option
 from trialdata._ordering import Order, is_extreme
 
 Expect = Literal["one", "at most one", "many"]
 _MATCHED = "@.matched"
+_INCOMING = "@.incoming"
 
 
 def merge(
@@ -57,15 +58,23 @@ def merge(
     if expect != "many":
         _refuse_repeats(right, keys, [name for value in added.values() for name in value.meta.root_names()])
 
-    shared = [name for name in links(right) if name in left.columns]
-    theirs = right.with_columns(**added).select(*keys, *added, *links(right), pl.lit(True).alias(_MATCHED))
-    merged = left.join(theirs, on=keys, how="left", suffix="@", maintain_order="left_right")
+    incoming = {name: _INCOMING + name for name in links(right)}
+    theirs = right.with_columns(**added).select(*keys, *added, *incoming, pl.lit(True).alias(_MATCHED))
+    merged = left.join(theirs.rename(incoming), on=keys, how="left", maintain_order="left_right")
     if expect == "one" and (alone := merged.filter(pl.col(_MATCHED).is_null())).height:
         message = f"{plural(alone.height, 'record')} of {name_of(left)} found no match in {name_of(right)}"
         advice = f"Correct {', '.join(keys)}, or supply the record. Left missing: {', '.join(added)}."
         report(Finding("no-match", "error", message, advice, excerpt(alone, *keys)))
-    merged = merged.with_columns(united([name, name + "@"], merged.schema).alias(name) for name in shared)
-    return merged.drop(_MATCHED, *(name + "@" for name in shared))
+    for name, arrived in incoming.items():
+        merged = _with_link(merged, arrived, link_column(source_of(name)))
+    return merged.drop(_MATCHED)
+
+
+def _with_link(frame: pl.DataFrame, arrived: str, name: str) -> pl.DataFrame:
+    further = name + "+"
+    if further in frame.columns:
+        return frame.with_columns(united([further, arrived], frame.schema).alias(further)).drop(arrived)
+    return frame.rename({arrived: further if name in frame.columns else name})
 
 
 def _with_like_keys(left: pl.DataFrame, right: pl.DataFrame, keys: list[str]) -> tuple[pl.DataFrame, pl.DataFrame]:

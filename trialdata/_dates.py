@@ -1,5 +1,7 @@
 """ISO 8601 text, partial or complete, as dates and times. No time zone ever applies."""
 
+import re
+
 import polars as pl
 
 from trialdata._frames import Column, as_expr
@@ -15,6 +17,17 @@ _START_OF_YEAR = "0000-01-01T00:00:00"
 # How many characters of ISO text it takes to know each part.
 PRECISION = {"year": 4, "month": 7, "day": 10, "hour": 13, "minute": 16, "second": 19}
 _STEP = dict(zip(PRECISION.values(), ["1y", "1mo", "1d", "1h", "1m", "1s"], strict=True))
+
+
+def date_format_parts(date_format: str) -> list[str]:
+    """The year, month and day of a collected date's format, in its order; nothing if it is no such format.
+
+    >>> date_format_parts("DD-MON-YYYY"), date_format_parts("dd/mm/yy")
+    (['dd', 'mmm', 'yyyy'], [])
+    """
+    spelt = re.sub(r"[-/. ]", "", date_format.lower()).replace("mon", "mmm")
+    parts = re.findall("yyyy|mmm|mm|dd", spelt)
+    return parts if "".join(parts) == spelt and sorted(part[0] for part in parts) == ["d", "m", "y"] else []
 
 
 def is_iso8601(iso: pl.Expr) -> pl.Expr:

@@ -2,6 +2,8 @@
 
 A link column is named after its source (`@ae.csv`, `@AE`) and holds the line or record number there, or a list of
 them. With one column per source, a program's own polars joins carry every link along without help.
+A row's first link is its main one, to the row that it was made from. Where a merge brings in more rows of a source
+that is linked already (the baseline record, say), they go into a second column, `@AE+`.
 """
 
 import re
@@ -13,7 +15,7 @@ import polars as pl
 HIDDEN = "@"
 _LETTERS = "@."
 LINKS = pl.col(r"^@[^.].*$")
-_JOIN_SUFFIX = re.compile(r"(_right)+$")
+_JOIN_SUFFIX = re.compile(r"(_right|\+)+$")
 _ROW_WORDS = {".csv": "line", ".xlsx": "row"}
 
 
@@ -33,7 +35,7 @@ def source_of(link: str) -> str:
 
 
 def links(frame: pl.DataFrame) -> list[str]:
-    """The frame's link columns. The first is the main one: the source whose rows these are."""
+    """The frame's link columns."""
     return [name for name in frame.columns if name.startswith(HIDDEN) and not name.startswith(_LETTERS)]
 
 
@@ -55,12 +57,16 @@ def united(names: Iterable[str], schema: pl.Schema) -> pl.Expr:
 
 
 def link_table(frame: pl.DataFrame) -> pl.DataFrame:
-    """Every link of every row, long: `record` (counting from 1), `source` and `row`."""
-    parts = [pl.DataFrame(schema={"record": pl.UInt32, "source": pl.String, "row": pl.UInt32})]
-    for name in links(frame):
-        part = frame.select(source=pl.lit(source_of(name)), row=pl.col(name)).with_row_index("record", offset=1)
-        parts.append((part.explode("row") if frame.schema[name] == pl.List else part).cast({"row": pl.UInt32}))
-    return pl.concat(parts).drop_nulls("row").unique().sort("record", "source", "row")
+    """Every link of every row, long: `record` (counting from 1), `source`, `row`, and whether it is a `main` link."""
+    parts = [pl.DataFrame(schema={"record": pl.UInt32, "source": pl.String, "row": pl.UInt32, "rank": pl.Int32})]
+    for rank, name in enumerate(links(frame)):
+        part = frame.select(row=pl.col(name)).with_row_index("record", offset=1)
+        part = part.explode("row") if frame.schema[name] == pl.List else part
+        parts.append(
+            part.select("record", source=pl.lit(source_of(name)), row=pl.col("row").cast(pl.UInt32), rank=rank)
+        )
+    ranked = pl.concat(parts).drop_nulls("row").with_columns(main=pl.col("rank") == pl.col("rank").min().over("record"))
+    return ranked.group_by("record", "source", "row").agg(pl.col("main").any()).sort("record", "source", "row")
 
 
 def row_word(source: str) -> str:

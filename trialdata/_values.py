@@ -1,5 +1,6 @@
 """Conversions of a column that report every value they cannot convert."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,7 @@ from polars.datatypes import DataTypeClass
 
 from trialdata._findings import Finding, failure, plural, reporter
 from trialdata._frames import Column, as_expr
-from trialdata._lineage import LINKS
+from trialdata._lineage import LINKS, links
 
 
 def checked(
@@ -29,6 +30,8 @@ def checked(
         rows = batch.struct.unnest()
         if rows["bad"].any():
             records = rows.filter("bad").select(LINKS, pl.lit(name).alias("column"), "value")
+            # A wide form that was made long repeats each of its cells.
+            records = records.unique(maintain_order=True) if links(records) else records
             report(Finding(kind, "error", f"{name} has {plural(records.height, 'value')} {problem}", advice, records))
         return rows["result"].cast(dtype)
 
@@ -107,3 +110,11 @@ def recode(column: Column, terms: Mapping[Any, Any]) -> pl.Expr:
         problem=f"with no term in codelist {name}" if name else "with no term to map to",
         advice=f"Correct the extract, or add the value to {'the codelist' if name else 'the mapping'}.",
     )
+
+
+def template(pattern: str) -> pl.Expr:
+    """Text with columns filled in, as in `01-{PATNUM}`. Missing if any of the columns is."""
+    pieces = re.split(r"\{([^{}]+)\}", pattern)
+    if len(pieces) == 1:
+        return pl.repeat(pattern, pl.len())
+    return pl.concat_str(text(piece) if index % 2 else pl.lit(piece) for index, piece in enumerate(pieces))

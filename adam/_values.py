@@ -1,0 +1,113 @@
+"""Analysis values in the basic data structure: scores, baseline, change, ranges and shifts."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from adam._columns import above, below, flag, group, total
+from adam._records import flag_last
+from adam._windows import has_value
+from trialdata import (
+    Column,
+    Frame,
+    Names,
+    Order,
+    as_expr,
+    as_frame,
+    as_names,
+    excerpt,
+    failure,
+    merge,
+    name_of,
+    require,
+    subset,
+    summarize,
+)
+
+_BASELINE_OF = {"BASE": "AVAL", "BASEC": "AVALC", "BNRIND": "ANRIND", "BTOXGR": "ATOXGR"}
+
+
+def score(
+    data: Frame,
+    maxima: Mapping[str, float],
+    /,
+    *,
+    by: Names = ("USUBJID", "VISITNUM"),
+    max_missing: int = 0,
+    item: str = "QSTESTCD",
+    value: str = "QSSTRESN",
+    **values: pl.Expr,
+) -> pl.DataFrame:
+    """One record per assessment, whose AVAL is the sum of the items in `maxima`.
+
+    With up to `max_missing` items missing, the sum is scaled up by the maxima of all items over those of the items
+    present. With more, AVAL is missing. `values` are further aggregates, as for `summarize`.
+    """
+    items, keys = subset(data, pl.col(item).is_in(list(maxima))), as_names(by)
+    require(items, [*keys, value])
+    if (repeats := items.filter(items.select(*keys, item).is_duplicated())).height:
+        message = f"{name_of(items)} has an item more than once per {', '.join(keys)}"
+        advice = "Keep one of each, or add to by= what tells the assessments apart."
+        raise failure("duplicate-key", message, advice, excerpt(repeats, *keys, item, value))
+    answered = pl.col(item).filter(pl.col(value).is_not_null())
+    possible = answered.replace_strict(maxima, return_dtype=pl.Float64).sum()
+    prorated = total(value) * sum(maxima.values()) / possible
+    aval = pl.when(answered.len() >= len(maxima) - max_missing).then(prorated)
+    return summarize(items.sort(item, maintain_order=True), by=keys, where=None, AVAL=aval, **values)
+
+
+def add_baseline(
+    data: Frame, where: pl.Expr, *, by: Names = ("USUBJID", "PARAMCD"), last: Order | None = None
+) -> pl.DataFrame:
+    """Add ABLFL on the record that meets `where`, and put its value on all of its `by` group as BASE.
+
+    With `last`, the baseline is the last such record that has a value; without, a second one is a failure.
+    BASEC, BNRIND and BTOXGR come along if AVALC, ANRIND and ATOXGR are there.
+    """
+    frame = as_frame(data)
+    require(frame, [where, *as_names(by)])
+    if last is None:
+        frame = frame.with_columns(ABLFL=flag(where))
+    else:
+        frame = flag_last(frame, "ABLFL", by=by, order=last, where=where & has_value(frame))
+    carried = [pl.col(name).alias(base) for base, name in _BASELINE_OF.items() if name in frame.columns]
+    # One key for the group, since in a merge a missing key (no time point, say) would match nothing.
+    frame = frame.with_columns(pl.struct(as_names(by)).rank("dense").alias("@..series"))
+    baselines = frame.filter(ABLFL="Y")
+    if (repeats := baselines.filter(pl.col("@..series").is_duplicated())).height:
+        message = f"{name_of(frame)} has more than one baseline record per {', '.join(as_names(by))}"
+        raise failure(
+            "duplicate-key", message, "Say which to keep with last=.", excerpt(repeats, *as_names(by), "AVAL")
+        )
+    names = [column.meta.output_name() for column in carried]
+    return merge(frame, baselines.with_columns(carried), *names, on="@..series").drop("@..series")
+
+
+def add_change(data: Frame, where: pl.Expr | None = None) -> pl.DataFrame:
+    """Add CHG = AVAL - BASE and PCHG = 100 x CHG / BASE, on the records that meet `where`. PCHG needs a BASE other than 0."""
+    frame = as_frame(data)
+    wanted = pl.lit(True) if where is None else where
+    require(frame, ["AVAL", "BASE", wanted])
+    change = pl.when(wanted).then(pl.col("AVAL") - pl.col("BASE"))
+    return frame.with_columns(CHG=change, PCHG=pl.when(pl.col("BASE") != 0).then(100 * change / pl.col("BASE")))
+
+
+def range_indicator(
+    value: Column = "AVAL",
+    *,
+    low: Column = "ANRLO",
+    high: Column = "ANRHI",
+    labels: tuple[str, str, str] = ("LOW", "NORMAL", "HIGH"),
+) -> pl.Expr:
+    """Whether the value is under, within or over its range. One that is on a limit is within.
+
+    A range may have one limit only. The result is missing without a value, or without either limit.
+    """
+    under, over = below(value, low), above(value, high)
+    return group({labels[0]: under, labels[2]: over, labels[1]: under.is_not_null() | over.is_not_null()})
+
+
+def shift(baseline: Column = "BNRIND", value: Column = "ANRIND", *, missing: str | None = None) -> pl.Expr:
+    """Text such as `NORMAL to HIGH`, for SHIFTy. Missing if either side is, unless `missing` gives that a word."""
+    sides = (as_expr(side).cast(pl.String).fill_null(pl.lit(missing, pl.String)) for side in (baseline, value))
+    return pl.concat_str(sides, separator=" to ")

@@ -1,0 +1,106 @@
+"""Findings domains: one record per result, in standard units."""
+
+from collections.abc import Callable, Mapping
+
+import polars as pl
+
+import biostat
+from trialdata import Finding, Frame, as_frame, excerpt, name_of, parsed_number, plural, report, require, text
+
+Conversion = float | Callable[[pl.Expr], pl.Expr]
+_EXACT: dict[tuple[str, ...], Conversion] = {
+    ("in", "cm"): 2.54,
+    ("m", "cm"): 100,
+    ("LB", "kg"): 0.45359237,
+    ("lb", "kg"): 0.45359237,
+    ("g", "kg"): 0.001,
+    ("F", "C"): lambda degrees: (degrees - 32) * 5 / 9,
+    ("g/dL", "g/L"): 10,
+}
+# The wide column that a result came from, so that a finding can name it.
+_COLLECTED_IN = "@..column"
+# Far finer than any measurement, and coarse enough to remove the binary noise of a conversion.
+_NOISE_DECIMALS = 10
+
+
+def to_long(data: Frame, domain: str, tests: Mapping[str, str]) -> pl.DataFrame:
+    """One record per filled cell of a wide form, with --TESTCD and --ORRES. `tests` leads from column to test code.
+
+    An empty cell gives no record. A row that gives none at all is a warning.
+
+    >>> to_long(pl.DataFrame({"SYS": ["120"], "DIA": ["080"]}), "VS", {"SYS": "SYSBP", "DIA": "DIABP"})["VSORRES"].to_list()
+    ['120', '080']
+    """
+    frame = as_frame(data)
+    require(frame, tests)
+    if (empty := frame.filter(pl.all_horizontal(pl.col(name).is_null() for name in tests))).height:
+        message = f"{plural(empty.height, 'row')} of {name_of(frame)} hold no result, and gave no {domain} record"
+        advice = "If that is as it should be, accept this finding in study.toml."
+        report(Finding("no-result", "warning", message, advice, excerpt(empty)))
+    records = (
+        frame.filter(pl.col(name).is_not_null()).with_columns(
+            pl.lit(code).alias(f"{domain}TESTCD"), text(name).alias(f"{domain}ORRES"), pl.lit(name).alias(_COLLECTED_IN)
+        )
+        for name, code in tests.items()
+    )
+    return pl.concat(records)
+
+
+def standardize(
+    data: Frame,
+    domain: str,
+    units: Mapping[str, str],
+    *,
+    conversions: Mapping[tuple[str, str], Conversion] | Mapping[tuple[str, ...], Conversion] | None = None,
+    decimals: int = _NOISE_DECIMALS,
+) -> pl.DataFrame:
+    """Derive --STRESC, --STRESN and --STRESU from --ORRES and --ORRESU. `units` gives each test's standard unit.
+
+    `conversions` holds a factor or a function under (from, to), or under (test, from, to) for one test. Inches, pounds,
+    Fahrenheit and g/dL are known. `<0.2` is converted in --STRESC and has no --STRESN. For a test in `units`, a result
+    that is no number, or a unit with no conversion, is an error finding. Other tests are copied as they are.
+    """
+    frame = as_frame(data)
+    test, result, unit = (pl.col(domain + name) for name in ("TESTCD", "ORRES", "ORRESU"))
+    require(frame, [test, result, unit])
+    unit = unit.cast(pl.String)
+    measured = test.is_in(list(units))
+    target = test.replace_strict(units, default=unit, return_dtype=pl.String)
+    bound = text(result).str.extract(r"^([<>]=?)")
+    collected = parsed_number(text(result).str.replace(r"^[<>]=? *", ""))
+
+    options = [pl.when(unit.eq_missing(target)).then(collected)]
+    for key, conversion in sorted(
+        {**_EXACT, **dict((conversions or {}).items())}.items(), key=lambda item: -len(item[0])
+    ):
+        applies = (unit == key[-2]) & (target == key[-1]) & (test == key[0] if len(key) == 3 else True)
+        options.append(pl.when(applies).then(conversion(collected) if callable(conversion) else collected * conversion))
+    value = biostat.round(pl.coalesce(options), decimals)
+
+    _report(
+        frame.filter(measured & result.is_not_null() & collected.is_null()),
+        domain,
+        "bad-number",
+        "that cannot be read as a number",
+        "Correct the extract.",
+    )
+    _report(
+        frame.filter(collected.is_not_null() & value.is_null()),
+        domain,
+        "unknown-unit",
+        "in a unit with no conversion",
+        "Correct the unit, or add it to conversions=.",
+    )
+    standard = pl.when(collected.is_null() & ~measured).then(text(result)).otherwise(bound.fill_null("") + text(value))
+    return frame.with_columns(
+        standard.alias(f"{domain}STRESC"),
+        pl.when(bound.is_null()).then(value).alias(f"{domain}STRESN"),
+        pl.when(standard.is_not_null()).then(target).alias(f"{domain}STRESU"),
+    )
+
+
+def _report(rows: pl.DataFrame, domain: str, kind: str, problem: str, advice: str) -> None:
+    if rows.height:
+        rows = rows.rename({_COLLECTED_IN: "column"}, strict=False)
+        records = excerpt(rows, "column", *(domain + name for name in ("TESTCD", "ORRES", "ORRESU")))
+        report(Finding(kind, "error", f"{domain}ORRES has {plural(rows.height, 'value')} {problem}", advice, records))

@@ -1,0 +1,44 @@
+"""SAS7BDAT, through pyreadstat."""
+
+import io
+from pathlib import Path
+
+import polars as pl
+
+from trialdata._dataset import Dataset, Variable
+from trialdata._findings import failure
+from trialdata._lineage import letters_column, numbered
+from trialdata.formats._sas import from_sas_numbers, normal_format
+from trialdata.formats._text import ENCODING_ADVICE, codec
+
+
+def read_sas7bdat(content: bytes, path: Path, encoding: str | None) -> Dataset:
+    import pyreadstat
+
+    try:
+        values, meta = pyreadstat.read_sas7bdat(
+            io.BytesIO(content),
+            encoding=encoding and codec(encoding),
+            user_missing=True,
+            disable_datetime_conversion=True,
+            output_format="dict",
+        )
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
+        message = f"{path.name} is not a SAS dataset that can be read ({error})"
+        raise failure("unreadable-file", message, f"If the file is whole: {ENCODING_ADVICE}") from None
+
+    columns, letters, variables = [], [], {}
+    for name in meta.column_names:
+        cells, sas_format = list(values[name]), normal_format(meta.original_variable_types[name] or "")
+        variables[name] = Variable(
+            meta.column_names_to_labels[name] or "", meta.variable_storage_width[name], sas_format
+        )
+        if meta.readstat_variable_types[name] == "string":
+            columns.append(pl.Series(name, cells, pl.String))
+            continue
+        if name in meta.missing_user_values:
+            letters.append(pl.Series(letters_column(name), [c if isinstance(c, str) else None for c in cells]))
+            cells = [None if isinstance(cell, str) else cell for cell in cells]
+        columns.append(from_sas_numbers(pl.Series(name, cells, pl.Float64).fill_nan(None), sas_format))
+    frame = numbered(pl.DataFrame(columns + letters), path.name)
+    return Dataset((meta.table_name or path.stem).upper(), frame, meta.file_label or "", variables)
