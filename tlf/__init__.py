@@ -1,0 +1,24 @@
+"""From ADaM to tables, listings and figures, and from those to RTF, DOCX and PDF."""
+
+from tlf._body import Figure, Listing, Output, Table, cell_records
+from tlf._conventions import Conventions, following
+from tlf._figures.kaplan_meier import km_plot
+from tlf._layout import layout
+from tlf._listing import listing
+from tlf._numbers import Numbers
+from tlf._pages.docx import docx_bytes
+from tlf._pages.model import Document, PageStyle
+from tlf._pages.pdf import pdf_bytes
+from tlf._pages.plan import Heading, paginate
+from tlf._pages.rtf import rtf_bytes
+from tlf._rows.comparisons import Comparison, compare
+from tlf._rows.counts import counts, shift, subjects
+from tlf._rows.estimates import estimates
+from tlf._rows.incidence import incidence
+from tlf._rows.sections import each, section
+from tlf._rows.summaries import by_visit, summary
+from tlf._rows.time_to_event import time_to_event
+from tlf._scope import Rows
+from tlf._table import table
+
+__all__ = ["Comparison", "Conventions", "Document", "Figure", "Heading", "Listing", "Numbers", "Output", "PageStyle", "Rows", "Table", "by_visit", "cell_records", "compare", "counts", "docx_bytes", "each", "estimates", "following", "incidence", "km_plot", "layout", "listing", "paginate", "pdf_bytes", "rtf_bytes", "section", "shift", "subjects", "summary", "table", "time_to_event"]

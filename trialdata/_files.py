@@ -1,9 +1,12 @@
 """Files that are read with a clear error, and written whole or not at all."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from trialdata._findings import failure, suggestion
+
+_WRITE_ADVICE = "Check that there is room, that you may write there, and that no other program has the file open."
 
 
 def read_bytes(path: Path) -> bytes:
@@ -28,5 +31,13 @@ def write_bytes(path: Path, content: bytes) -> None:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        advice = "Check that there is room, that you may write there, and that no other program has the file open."
-        raise failure("unwritable-file", f"cannot write {path}: {error.strerror}", advice) from None
+        raise failure("unwritable-file", f"cannot write {path}: {error.strerror}", _WRITE_ADVICE) from None
+
+
+def remove(paths: Iterable[Path]) -> None:
+    """Delete those of the files that exist."""
+    for path in paths:
+        try:
+            path.unlink(missing_ok=True)
+        except OSError as error:
+            raise failure("unwritable-file", f"cannot replace {path}: {error.strerror}", _WRITE_ADVICE) from None

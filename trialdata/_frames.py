@@ -1,5 +1,6 @@
 """The way in for frames and column names."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias, Union
 
@@ -16,10 +17,16 @@ Column: TypeAlias = str | pl.Expr
 Names: TypeAlias = str | Sequence[str]
 
 
+def is_frame(value: object) -> bool:
+    """Whether this is a polars or pandas frame. It does not import pandas to find out."""
+    pandas = sys.modules.get("pandas")
+    return isinstance(value, pl.DataFrame) or (pandas is not None and isinstance(value, pandas.DataFrame))
+
+
 def as_frame(data: Frame) -> pl.DataFrame:
     """A polars frame in which missing is null: never blank text, never NaN."""
     if not isinstance(data, pl.DataFrame):
-        if type(data).__module__.partition(".")[0] != "pandas":
+        if not is_frame(data):
             raise failure("bad-argument", f"expected a polars or pandas DataFrame, not {type(data).__name__}")
         data = pl.from_pandas(data)
     fixes = []

@@ -1,0 +1,33 @@
+"""From raw clinical trial extracts to SDTM, ADaM and traceable tables, listings and figures."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from metadata import Spec, apply_spec, read_spec
+    from trialdata import Dataset, Finding, FindingWarning, TrialError, Variable, read, write
+    from trialsmith._programs import dataset, domain, output, step
+    from trialsmith._run import run
+    from trialsmith._trace import trace
+
+# Imported on first use, so that the command line answers at once.
+_HOMES = {
+    "metadata": ["Spec", "apply_spec", "read_spec"],
+    "trialdata": ["Dataset", "Finding", "FindingWarning", "TrialError", "Variable", "read", "write"],
+    "trialsmith._programs": ["dataset", "domain", "output", "step"],
+    "trialsmith._run": ["run"],
+    "trialsmith._trace": ["trace"],
+}
+
+__all__ = [
+    "Dataset", "Finding", "FindingWarning", "Spec", "TrialError", "Variable", "apply_spec", "dataset", "domain", "output", "read",
+    "read_spec", "run", "step", "trace", "write",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(home), name)
+        raise AttributeError(f"trialsmith has no {name!r}")

@@ -1,0 +1,84 @@
+"""What an output program returns, and the grid of text that is left when its numbers have been printed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import polars as pl
+
+from tlf._results import Line, records_of, results_of
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+
+@dataclass(frozen=True)
+class GridColumn:
+    heads: tuple[str, ...]
+    """From the spanning head down to its own."""
+    numeric: bool = False
+    is_id: bool = False
+    """Repeated on every part of an output that is too wide for one page."""
+    family: tuple[str, ...] | None = None
+    """Columns of one family are equally wide."""
+
+
+@dataclass(frozen=True)
+class GridRow:
+    texts: tuple[str, ...]
+    """One per column. A heading has only its first; a row with a result across the arms has two, and is `across`."""
+    depth: int = 0
+    heading: bool = False
+    across: bool = False
+    repeats: int = 0
+    """How many leading texts are those of the row before, and so are printed only at the top of a page."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    columns: Sequence[GridColumn]
+    rows: Sequence[GridRow]
+    no_records: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Output:
+    """A table, listing or figure."""
+
+    kind: ClassVar[str]
+    footnotes: Sequence[str] = ()
+    _lines: Sequence[Line] = ()
+
+    def results(self) -> pl.DataFrame:
+        """Every number: its row, column and statistic, its unrounded value and printed text, and how it was computed."""
+        return results_of(self._lines)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Table(Output):
+    kind: ClassVar[str] = "Table"
+    _grid: Grid
+
+    def __repr__(self) -> str:
+        heads = [" / ".join(column.heads).replace("\n", " ") for column in self._grid.columns]
+        rows = [heads, *(["  " * row.depth + row.texts[0], *row.texts[1:]] for row in self._grid.rows)]
+        widths = [max(len(row[index]) for row in rows if index < len(row)) for index in range(len(heads))]
+        lines = ["  ".join(text.ljust(width) for text, width in zip(row, widths, strict=False)).rstrip() for row in rows]
+        return "\n".join([*lines, *([] if self._grid.rows else [self._grid.no_records]), *self.footnotes])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Listing(Table):
+    kind: ClassVar[str] = "Listing"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Figure(Output):
+    kind: ClassVar[str] = "Figure"
+    _pages: Sequence[Callable[["matplotlib.figure.Figure"], None]]
+    """Each draws one page, once its size is known."""
+
+
+def cell_records(output: Output) -> pl.DataFrame:
+    """The records behind each cell."""
+    return records_of(output._lines)

@@ -1,0 +1,134 @@
+"""The paginated document that RTF, DOCX and PDF are all written from. Lengths are in points."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from trialdata import check_option, failure
+
+Paper = Literal["letter", "a4"]
+Orientation = Literal["landscape", "portrait"]
+FontName = Literal["Times New Roman", "Arial", "Courier New"]
+_PAPERS = {"letter": (792.0, 612.0), "a4": (841.9, 595.3)}
+
+PADDING = 3.0
+"""Between a cell's text and its left and right edges."""
+RULE = 0.5
+GAP = 6.0
+"""Between the page's header, titles, table, footnotes and footer."""
+
+
+@dataclass(frozen=True)
+class PageStyle:
+    paper: Paper = "letter"
+    orientation: Orientation = "landscape"
+    font: FontName = "Times New Roman"
+    font_size: float = 9
+    margin: float = 1
+    """In inches, at the sides; above and below it is three quarters of that."""
+
+    def __post_init__(self) -> None:
+        check_option("paper", self.paper, Paper)
+        check_option("orientation", self.orientation, Orientation)
+        check_option("font", self.font, FontName)
+        if not (6 <= self.font_size <= 14 and self.font_size * 2 % 1 == 0):
+            raise failure("bad-argument", f"font_size cannot be {self.font_size}", "Use 6 to 14, in half points.")
+        if not 0.25 <= self.margin <= 2:
+            raise failure("bad-argument", f"margin cannot be {self.margin}", "Use 0.25 to 2 inches.")
+
+    @property
+    def size(self) -> tuple[float, float]:
+        long, short = _PAPERS[self.paper]
+        return (long, short) if self.orientation == "landscape" else (short, long)
+
+    @property
+    def side(self) -> float:
+        return 72 * self.margin
+
+    @property
+    def edge(self) -> float:
+        return 54 * self.margin
+
+    @property
+    def width(self) -> float:
+        return self.size[0] - 2 * self.side
+
+    @property
+    def leading(self) -> float:
+        return round(self.font_size * 1.25 * 2) / 2
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. A word processor gets it whole and wraps it itself, into no more than the planned `lines`."""
+
+    text: str
+    lines: Sequence[str]
+    centred: bool = False
+    bold: bool = False
+    indent: float = 0
+
+
+@dataclass(frozen=True)
+class Box:
+    content: Text
+    span: int = 1
+    underlined: bool = False
+
+
+@dataclass(frozen=True)
+class Row:
+    boxes: Sequence[Box]
+    space_above: float = 0
+    space_below: float = 0
+    is_head: bool = False
+    rule_above: bool = False
+    rule_below: bool = False
+
+    def height(self, style: PageStyle) -> float:
+        lines = max(len(box.content.lines) for box in self.boxes)
+        return self.space_above + lines * style.leading + self.space_below
+
+
+@dataclass(frozen=True)
+class Picture:
+    png: bytes
+    width: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Page:
+    titles: Sequence[Text]
+    footnotes: Sequence[Text]
+    widths: Sequence[float] = ()
+    rows: Sequence[Row] = ()
+    picture: Picture | None = None
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    style: PageStyle
+    header: Sequence[str]
+    """Lines at the left; "Page x of y" stands at the right of the first."""
+    footer: Sequence[str]
+    """Lines at the left; `stamp` stands at the right of the last."""
+    stamp: str
+    created: datetime
+    properties: Mapping[str, str]
+    pages: Sequence[Page] = ()
+
+    @property
+    def top(self) -> float:
+        return self.style.edge + len(self.header) * self.style.leading + GAP
+
+    @property
+    def bottom(self) -> float:
+        return self.style.edge + len(self.footer) * self.style.leading + GAP
+
+
+def twips(points: float) -> int:
+    """The unit of RTF and DOCX: a twentieth of a point."""
+    return round(20 * points)

@@ -1,0 +1,1 @@
+"""The builders of a table's rows, one module for each family of shapes."""

@@ -1,0 +1,115 @@
+"""The records that a block of rows describes, and the columns that it spreads them over."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from tlf._conditions import in_words
+from tlf._conventions import Conventions
+from tlf._numbers import precision_of
+from tlf._results import Cell, Line, Path
+from trialdata import failure, links, name_of, require, subset
+
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    subjects: pl.DataFrame
+    """The denominators: USUBJID and `by`, with the rest of ADSL."""
+    data: pl.DataFrame
+    whole: pl.DataFrame
+    """The records before any section narrowed them, so that every section has the same levels and decimals."""
+    by: str
+    arms: Sequence[str]
+    total: str | None
+    heads: Mapping[str, str]
+    sizes: Mapping[str, int]
+    conventions: Conventions
+    filters: tuple[str, ...] = ()
+
+    def columns(self, frame: pl.DataFrame | None = None) -> Iterator[tuple[str, pl.DataFrame]]:
+        """Each column with its records."""
+        frame = self.data if frame is None else frame
+        for arm in self.arms:
+            yield arm, frame.filter(frame[self.by] == arm)
+        if self.total:
+            yield self.total, frame
+
+    def where(self, condition: pl.Expr | None) -> "Scope":
+        if condition is None:
+            return self
+        return replace(self, data=subset(self.data, condition), filters=(*self.filters, in_words(condition)))
+
+    def groups(self, variable: str) -> dict[Any, "Scope"]:
+        """A scope for each value that the variable has; None stands for missing."""
+        require(self.data, [variable])
+        parts = self.data.partition_by(variable, as_dict=True)
+        return {value: self.within(variable, value, part) for (value,), part in parts.items()}
+
+    def within(self, variable: str, value: object, data: pl.DataFrame) -> "Scope":
+        words = f"{variable} is missing" if value is None else f'{variable} == "{value}"' if isinstance(value, str) else f"{variable} == {value}"
+        return replace(self, data=data, filters=(*self.filters, words))
+
+    def with_population(self, subjects: pl.DataFrame) -> "Scope":
+        sizes = {column: count_subjects(part) for column, part in self.columns(subjects)}
+        return replace(self, subjects=subjects, sizes=sizes).with_data(self.data)
+
+    def with_data(self, data: pl.DataFrame) -> "Scope":
+        """The records of the population's subjects, each with its arm: its own if it has one, or else the subject's."""
+        require(data, ["USUBJID"])
+        if self.by in data.columns:
+            data = data.join(self.subjects, on="USUBJID", how="semi", maintain_order="left")
+        else:
+            arms = self.subjects.select("USUBJID", self.by).unique()
+            if arms["USUBJID"].is_duplicated().any():
+                message = f"subjects have more than one {self.by}, and {name_of(data)} does not say which applies"
+                raise failure("missing-column", message, f"Add {self.by} to it.")
+            data = data.join(arms, on="USUBJID", maintain_order="left")
+        data = data.cast({self.by: pl.String})
+        return replace(self, data=data, whole=data)
+
+    def precision(self, variable: str) -> int:
+        """The decimals of the measurement, judged on all the records of the parameters in scope."""
+        records = self.whole
+        if "PARAMCD" in records.columns:
+            records = records.select("PARAMCD", variable).filter(pl.col("PARAMCD").is_in(self.data["PARAMCD"].unique().implode()))
+        return precision_of(records[variable], self.conventions.numbers.max_precision)
+
+    def cell(self, template: str, values: Mapping[str, float | None], records: pl.DataFrame, **more: Any) -> Cell:
+        lineage = records[links(records)] if links(records) else pl.DataFrame()
+        return Cell(template, values, self.conventions.numbers, lineage, filter=" & ".join(self.filters), **more)
+
+    def count(self, records: pl.DataFrame, denominator: int, *, events: bool = False, template: str | None = None) -> Cell:
+        """The subjects who have one of `records`, each once."""
+        numbers, n = self.conventions.numbers, count_subjects(records)
+        values = {"n": n, "N": denominator, "percent": 100 * n / denominator if denominator else None, "events": records.height}
+        template = template or (numbers.count_with_events if events else numbers.count)
+        return self.cell(template, values, records, method="Subjects, each counted once", denominator=denominator)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A block of a table's rows, as `summary`, `counts` and the other builders return it."""
+
+    _build: Callable[[Scope], list[Line]]
+
+
+def build(blocks: Sequence[Rows], scope: Scope) -> list[Line]:
+    for block in blocks:
+        if not isinstance(block, Rows):
+            advice = "Use tlf.summary, tlf.counts, tlf.incidence and the like."
+            raise failure("bad-argument", f"{block!r} is not a block of rows", advice)
+    return [line for block in blocks for line in block._build(scope)]
+
+
+def under(label: str, lines: Sequence[Line], cells: Mapping[Path, Cell] | None = None) -> list[Line]:
+    """The lines under a heading that holds `cells`. With no label there is no heading, and the first line holds them."""
+    if label:
+        return [Line((label,), cells or {}), *(Line((label, *line.path), line.cells) for line in lines)]
+    return [Line(line.path, {**line.cells, **(cells or {})}) if not index else line for index, line in enumerate(lines)]
+
+
+def count_subjects(records: pl.DataFrame) -> int:
+    return records["USUBJID"].n_unique()

@@ -1,0 +1,112 @@
+"""Programs: plain functions whose parameters name their inputs."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, ParamSpec, TypeVar, overload
+
+import polars as pl
+
+from trialdata import Frame, as_frame, is_frame, require
+
+Stage = Literal["step", "sdtm", "adam", "tlf"]
+P = ParamSpec("P")
+R = TypeVar("R")
+MARK = "__trialsmith__"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Program:
+    name: str
+    stage: Stage
+    function: Callable[..., Any]
+    makes: Sequence[str]
+    """The names, in lower case, by which other programs ask for what it returns."""
+    parameters: Mapping[str, bool] = field(default_factory=dict)
+    """Each input, and whether it may be absent."""
+    file: str = ""
+    title: str = ""
+    number: str = ""
+    population: str | None = None
+    footnotes: Sequence[str] = ()
+
+    @property
+    def needs(self) -> dict[str, bool]:
+        return {**self.parameters, **({"adsl": False} if self.population else {})}
+
+
+def _mark(function: Callable[P, R], stage: Stage, names: Sequence[str] = (), **details: Any) -> Callable[P, R]:
+    name = function.__name__.lower()
+    parameters = {key: value.default is not value.empty for key, value in inspect.signature(function).parameters.items()}
+    makes = [made.lower() for made in names or [name]]
+    setattr(function, MARK, Program(name=name, stage=stage, function=function, makes=makes, parameters=parameters, **details))
+    return function
+
+
+def step(function: Callable[P, R], /) -> Callable[P, R]:
+    """Mark a program whose result other programs share, and which is not published."""
+    return _mark(function, "step")
+
+
+@overload
+def domain(function: Callable[P, R], /) -> Callable[P, R]: ...
+@overload
+def domain(*names: str) -> Callable[[Callable[P, R]], Callable[P, R]]: ...
+def domain(*given: Any) -> Any:
+    """Mark the program of the SDTM domain that it is named after; or, as `@domain("EX", "SUPPEX")`, of several."""
+    return _publishing("sdtm", given)
+
+
+@overload
+def dataset(function: Callable[P, R], /) -> Callable[P, R]: ...
+@overload
+def dataset(*names: str) -> Callable[[Callable[P, R]], Callable[P, R]]: ...
+def dataset(*given: Any) -> Any:
+    """Mark the program of the ADaM dataset that it is named after; or, given their names, of several."""
+    return _publishing("adam", given)
+
+
+def _publishing(stage: Stage, given: Sequence[Any]) -> Any:
+    if len(given) == 1 and callable(given[0]):
+        return _mark(given[0], stage)
+    return lambda function: _mark(function, stage, given)
+
+
+def output(
+    title: str, *, number: str = "", population: str | None = None, footnotes: Sequence[str] = ()
+) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Mark the program of a table, listing or figure. Its name is the output's id.
+
+    `population` is a flag of ADSL: the program is given only the records of subjects for whom it is `Y`.
+    Without a `number`, outputs are numbered from 1 within each first letter of their ids.
+    """
+    if not isinstance(title, str):
+        raise TypeError('@output needs a title, as in @output("Demographics")')
+
+    def mark(function: Callable[P, R]) -> Callable[P, R]:
+        notes = [footnotes] if isinstance(footnotes, str) else footnotes
+        _mark(function, "tlf", title=title, number=str(number), population=population, footnotes=notes)
+
+        @functools.wraps(function)
+        def called_directly(*args: P.args, **kwargs: P.kwargs) -> R:
+            given = inspect.signature(function).bind(*args, **kwargs).arguments
+            return function(**within_population(given, population, given.get("adsl")))  # type: ignore[call-arg]
+
+        return called_directly
+
+    return mark
+
+
+def within_population(inputs: Mapping[str, Any], flag: str | None, adsl: Frame | None) -> dict[str, Any]:
+    """The inputs with only the population's subjects: by ADSL or, in a notebook without it, by their own flag."""
+
+    def narrowed(frame: pl.DataFrame, flag: str) -> pl.DataFrame:
+        flagged = frame if adsl is None else as_frame(adsl)
+        require(flagged, [flag])
+        return frame.filter(pl.col("USUBJID").is_in(flagged.filter(pl.col(flag) == "Y")["USUBJID"].implode()))
+
+    return {
+        name: narrowed(as_frame(value), flag) if flag and is_frame(value) and "USUBJID" in value.columns else value
+        for name, value in inputs.items()
+    }

@@ -1,0 +1,57 @@
+"""A run: every program of a study, in order, with its progress shown."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.text import Text
+
+from trialdata import remove, write_bytes
+from trialsmith._builder import Builder
+from trialsmith._bundled import bundled, find_study
+from trialsmith._extracts import Extracts
+from trialsmith._record import FILE, Outcome, Run, files_of_last_run, run_json
+from trialsmith._study import Study, load_study
+
+_LOOKS = {"built": ("built", "green"), "failed": ("FAILED", "bold red"), "skipped": ("skipped", "yellow")}
+
+
+def run(study: str | Path, *, raw: str | Path | None = None, out: str | Path | None = None) -> Run:
+    """Build a study, given as its folder or as the name of a bundled one. Progress goes to standard error.
+
+    `raw` is by default the study's own raw folder. `out` is by default its `out` folder or, for a bundled study,
+    `out/NAME` here. The result prints as a report, and has `exit_status`, `findings` and `out`.
+    A study that cannot start raises TrialError.
+    """
+    folder = find_study(study)
+    if out is None:
+        out = Path("out", folder.name) if folder in bundled().values() else Path(study, "out")
+    loaded, out = load_study(folder), Path(out)
+    builder = Builder(loaded, Extracts(Path(raw or folder / "raw"), loaded.settings.raw), out)
+    # What the last run wrote goes first, so that nothing stale can pass for current if this one fails or is stopped.
+    remove([*files_of_last_run(out), out / FILE])
+    done = Run(out, loaded.settings.study.id, builder.time, list(_with_progress(builder, loaded)))
+    write_bytes(out / FILE, run_json(done))
+    return done
+
+
+def _with_progress(builder: Builder, study: Study) -> Iterator[Outcome]:
+    console = Console(stderr=True, soft_wrap=True)
+    width = max((len(program.name) for program in study.programs), default=0)
+    columns = (BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task("", total=len(study.programs) + 1)
+        for program in [*study.programs, None]:
+            progress.update(task, description=program.name if program else "all.pdf")
+            outcome = builder.build(program) if program else builder.finish()
+            console.print(_line(outcome, width))
+            progress.advance(task)
+            yield outcome
+
+
+def _line(outcome: Outcome, width: int) -> Text:
+    word, look = _LOOKS[outcome.status]
+    name = outcome.name.upper() if outcome.stage in ("sdtm", "adam") else outcome.name
+    detail = f"{outcome.summary:>15}  {outcome.seconds:.1f} s" if outcome.status == "built" else outcome.summary
+    return Text.assemble(f"{outcome.stage:<4}  {name:<{width}}  ", (f"{word:<7}", look), f"  {detail}")

@@ -1,0 +1,100 @@
+"""study.toml."""
+
+import re
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from tlf import Numbers, PageStyle
+from trialdata import Finding, TrialError, failure, read_bytes, suggestion
+
+FILE = "study.toml"
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Identity(_Section):
+    id: str
+    title: str = ""
+
+
+class Form(_Section):
+    encoding: str | None = None
+    member: str | None = None
+    usubjid: str | None = None
+
+
+class Raw(_Section):
+    encoding: str | None = None
+    usubjid: str | None = None
+    forms: dict[str, Form] = {}
+
+
+class FindingRule(_Section):
+    kind: str
+    program: str | None = None
+    accept: str | None = None
+    severity: Literal["error", "failure"] | None = None
+
+    @model_validator(mode="after")
+    def _does_one_thing(self) -> Self:
+        if bool(self.accept) == bool(self.severity):
+            raise ValueError('give either accept = "the reason" or a stricter severity')
+        return self
+
+
+class Settings(_Section):
+    study: Identity
+    treatments: dict[str, int | float] = {}
+    populations: dict[str, str] = {}
+    raw: Raw = Raw()
+    page: PageStyle = PageStyle()
+    numbers: Numbers = Numbers()
+    findings: list[FindingRule] = []
+
+
+_KEYS = [
+    *(key for model in (Settings, Identity, Raw, Form, FindingRule) for key in model.model_fields),
+    *(key.name for section in (PageStyle, Numbers) for key in fields(section)),
+]
+
+
+def read_settings(folder: Path) -> Settings:
+    try:
+        text = read_bytes(folder / FILE).decode("utf-8-sig")
+        return Settings.model_validate(tomllib.loads(text))
+    except UnicodeDecodeError:
+        raise failure("bad-setting", f"{FILE} is not UTF-8 text", "Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise failure("bad-setting", f"{FILE}: {error}", 'Write each setting as name = "value".') from None
+    except ValidationError as error:
+        raise TrialError(*(_mistake(detail, text) for detail in error.errors())) from None
+    except TrialError as error:
+        first = error.findings[0]
+        raise (error if first.kind != "bad-argument" else failure("bad-setting", f"{FILE}: {first.message}", first.advice)) from None
+
+
+def _mistake(detail: Any, text: str) -> Finding:
+    keys = [key for key in detail["loc"] if isinstance(key, str)]
+    name, where = ".".join(keys), FILE + _line_of(keys, text)
+    if detail["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+        return Finding("bad-setting", "failure", f"{where}: there is no setting {name}", suggestion(keys[-1], _KEYS))
+    if detail["type"] == "missing":
+        return Finding("bad-setting", "failure", f"{where}: {name} is missing", "Add it.")
+    advice = detail["msg"].removeprefix("Value error, ")
+    return Finding("bad-setting", "failure", f"{where}: {name} cannot be {detail['input']!r}", f"{advice[0].upper()}{advice[1:]}.")
+
+
+def _line_of(keys: list[str], text: str) -> str:
+    """The line of the deepest key that is there. tomllib keeps no positions."""
+    position = None
+    for key in keys:
+        pattern = re.compile(rf"""(?m)^[^#\n]*?(?<![\w-])["']?({re.escape(key)})["']? *[=.\]]""")
+        if match := pattern.search(text, text.rfind("\n", 0, position or 0) + 1):
+            position = match.start(1)
+    return "" if position is None else f", line {text.count(chr(10), 0, position) + 1}"

@@ -1,0 +1,128 @@
+"""Loading a study: its settings, its spec, and its programs in the order in which they can run."""
+
+import hashlib
+import importlib
+import sys
+import types
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import NoReturn
+
+from metadata import Spec, read_spec
+from trialdata import failure
+from trialsmith._domains import program_from_spec
+from trialsmith._programs import MARK, Program, Stage
+from trialsmith._settings import Settings, read_settings
+
+_STAGES: Sequence[Stage] = ("step", "sdtm", "adam", "tlf")
+
+
+@dataclass(frozen=True)
+class Study:
+    folder: Path
+    settings: Settings
+    spec: Spec
+    programs: Sequence[Program]
+    is_whole: bool
+    """Whether every program file could be loaded."""
+
+
+def load_study(folder: Path) -> Study:
+    settings, spec = read_settings(folder), read_spec(_spec_path(folder))
+    programs, is_whole = [], True
+    for file, module in _modules(folder):
+        if isinstance(module, BaseException):
+            stage = next((stage for stage in _STAGES if stage in file.parts), "step")
+            programs.append(_failing(file.stem.lower(), stage, module, file.as_posix()))
+            is_whole = False
+            continue
+        marked = {getattr(value, MARK): None for value in vars(module).values() if isinstance(value, types.FunctionType) and hasattr(value, MARK)}
+        programs += [replace(found, file=file.as_posix()) for found in marked if found.function.__module__ == module.__name__]
+
+    made = {name for program in programs for name in program.makes}
+    for name, dataset in spec.datasets.items():
+        if name.lower() in made:
+            continue
+        if dataset.sources:
+            programs.append(program_from_spec(dataset))
+        elif is_whole:
+            advice = f"Write a program named {name.lower()}, or name its raw form under source in the datasets sheet."
+            error = failure("missing-program", f"the spec has {name}, but nothing builds it", advice)
+            programs.append(_failing(name.lower(), "adam" if name.startswith("AD") else "sdtm", error, "spec"))
+    return Study(folder, settings, spec, _in_order(_numbered(programs)), is_whole)
+
+
+def _spec_path(folder: Path) -> Path:
+    found = [path for path in (folder / "spec.xlsx", folder / "spec" / "spec.xlsx") if path.is_file()]
+    found += [folder / "spec"] if (folder / "spec" / "datasets.csv").is_file() or not found else []
+    if len(found) > 1:
+        raise failure("bad-spec", f"the study has two specs: {found[0].name} and {found[1].name}", "Keep one.")
+    return found[0]
+
+
+def _modules(folder: Path) -> Iterator[tuple[Path, types.ModuleType | BaseException]]:
+    """Import the study afresh as a package of its own, so that its files cannot shadow a library or another study."""
+    package = types.ModuleType("trialsmith_study_" + hashlib.sha256(bytes(folder)).hexdigest()[:12])
+    package.__path__ = [str(folder)]
+    for name in [name for name in sys.modules if name.partition(".")[0] == package.__name__]:
+        del sys.modules[name]
+    sys.modules[package.__name__] = package
+    importlib.invalidate_caches()
+    files = sorted((path.relative_to(folder) for path in folder.glob("programs/**/*.py")), key=Path.as_posix)
+    for file in (file for file in files if not any(part.startswith(".") for part in file.parts)):
+        # Cached bytecode goes by the second, and would hide an edit made within it.
+        cached, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        try:
+            module: types.ModuleType | BaseException = importlib.import_module(".".join([package.__name__, *file.with_suffix("").parts]))
+        except (Exception, SystemExit) as error:
+            module = error
+        finally:
+            sys.dont_write_bytecode = cached
+        yield file, module
+
+
+def _failing(name: str, stage: Stage, error: BaseException, file: str) -> Program:
+    def fail() -> NoReturn:
+        raise error
+
+    return Program(name=name, stage=stage, function=fail, makes=[name], file=file)
+
+
+def _numbered(programs: Sequence[Program]) -> list[Program]:
+    """Give each output without a number the lowest that is free. Before the run, so that a failure shifts none."""
+    taken = {(program.name[0], program.number) for program in programs}
+    counts: Counter[str] = Counter()
+    numbered = []
+    for program in programs:
+        while program.stage == "tlf" and not program.number:
+            counts[kind := program.name[0]] += 1
+            if (kind, str(counts[kind])) not in taken:
+                program = replace(program, number=str(counts[kind]))
+        numbered.append(program)
+    return numbered
+
+
+def _in_order(programs: Sequence[Program]) -> list[Program]:
+    """Stage by stage, and otherwise as early as each one's inputs allow."""
+    makers: dict[str, Program] = {}
+    for program in programs:
+        for name in dict.fromkeys([program.name, *program.makes]):
+            if makers.setdefault(name, program) is not program:
+                message = f"{name} is built twice: in {makers[name].file} and in {program.file}"
+                raise failure("bad-program", message, "Rename or remove one of them.")
+    sorter = TopologicalSorter({program: [makers[name] for name in program.needs if name in makers] for program in programs})
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        circle = " needs ".join(program.name for program in reversed(error.args[1]))
+        raise failure("bad-program", f"programs wait for each other: {circle}", "Move what they share into a @step.") from None
+    ordered: list[Program] = []
+    ready: list[Program] = []
+    while sorter.is_active():
+        ready = sorted([*ready, *sorter.get_ready()], key=lambda program: (_STAGES.index(program.stage), programs.index(program)))
+        ordered.append(ready.pop(0))
+        sorter.done(ordered[-1])
+    return ordered

@@ -1,0 +1,3 @@
+"""From SDTM to ADaM."""
+
+from adam import *  # noqa: F403

@@ -1,0 +1,3 @@
+"""From raw extracts to SDTM."""
+
+from sdtm import *  # noqa: F403
