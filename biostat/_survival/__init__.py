@@ -1,0 +1,1 @@
+"""Time to event: what PROC LIFETEST and PROC PHREG do."""
