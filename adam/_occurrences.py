@@ -35,7 +35,7 @@ def treatment_emergent(
 def flag_occurrences(
     data: Frame, flags: Mapping[str, Names], *, order: Order, where: pl.Expr | None = None
 ) -> pl.DataFrame:
-    """Add first-occurrence flags. `flags` gives each the variables within which, per subject, it marks the first record.
+    """Add flags on each subject's first record, within the variables that `flags` gives for each.
 
     For example `{"AOCCFL": [], "AOCCSFL": "AEBODSYS", "AOCCPFL": ["AEBODSYS", "AEDECOD"]}`.
     """

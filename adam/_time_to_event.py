@@ -55,9 +55,9 @@ def time_to_event(
     start: str = "TRTSDT",
     unit: Unit = "days",
 ) -> pl.DataFrame:
-    """One record per subject of `adsl`, with PARAMCD, PARAM, STARTDT, ADT, AVAL, CNSR, EVNTDESC, SRCDOM, SRCVAR and SRCSEQ.
+    """`adsl` with PARAMCD, PARAM, STARTDT, ADT, AVAL, CNSR, EVNTDESC, SRCDOM, SRCVAR and SRCSEQ.
 
-    It is the subject's earliest event, or else the latest censoring date. A tie goes to the source that is listed first,
+    ADT is the subject's earliest event, or else the latest censoring date. A tie goes to the source listed first,
     and then to the lowest sequence number; if that does not settle it, it is a warning. AVAL counts the start as day 1.
     If `start` is a datetime, so are the sources: then STARTDTM and ADTM are added, and AVAL is the time elapsed.
 

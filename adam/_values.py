@@ -84,7 +84,7 @@ def add_baseline(
 
 
 def add_change(data: Frame, where: pl.Expr | None = None) -> pl.DataFrame:
-    """Add CHG = AVAL - BASE and PCHG = 100 x CHG / BASE, on the records that meet `where`. PCHG needs a BASE other than 0."""
+    """Add CHG = AVAL - BASE and, unless BASE is 0, PCHG = 100 x CHG / BASE, on the records that meet `where`."""
     frame = as_frame(data)
     wanted = pl.lit(True) if where is None else where
     require(frame, ["AVAL", "BASE", wanted])

@@ -59,8 +59,8 @@ def carry_forward(
     """For each window in which a `by` group has no value, append a copy of its last value from an earlier visit.
 
     Only records with an AVAL or AVALC that meet `where` count, as a value or as a source. A copy has the window's
-    variables and the DTYPE, and is never the baseline record. With `last=["AVAL", "AVISITN"], dtype="WOCF"`, the highest
-    earlier value is carried instead.
+    variables and the DTYPE, and is never the baseline record. With `last=["AVAL", "AVISITN"], dtype="WOCF"`, the
+    highest earlier value is carried instead.
     """
     frame, keys = as_frame(data), as_names(by)
     require(frame, [*keys, "AVISITN"])

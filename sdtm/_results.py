@@ -28,7 +28,8 @@ def to_long(data: Frame, domain: str, tests: Mapping[str, str]) -> pl.DataFrame:
 
     An empty cell gives no record. A row that gives none at all is a warning.
 
-    >>> to_long(pl.DataFrame({"SYS": ["120"], "DIA": ["080"]}), "VS", {"SYS": "SYSBP", "DIA": "DIABP"})["VSORRES"].to_list()
+    >>> form = pl.DataFrame({"SYS": ["120"], "DIA": ["080"]})
+    >>> to_long(form, "VS", {"SYS": "SYSBP", "DIA": "DIABP"})["VSORRES"].to_list()
     ['120', '080']
     """
     frame = as_frame(data)

@@ -13,8 +13,8 @@ def supplemental(
 ) -> pl.DataFrame:
     """The SUPP-- records of a domain: one for each filled value of each qualifier.
 
-    `qualifiers` leads from a column (QNAM) to its label; a codelist of the spec does so with its decodes. `idvar` ties a
-    record to its parent. It is --SEQ by default, and nothing for DM.
+    `qualifiers` leads from a column (QNAM) to its label; a codelist of the spec does so with its decodes. `idvar` ties
+    a record to its parent. It is --SEQ by default, and nothing for DM.
 
     >>> ae = pl.DataFrame({"USUBJID": "1", "AESEQ": [1, 2], "AEDISC": ["Y", None]})
     >>> supplemental(ae, "AE", {"AEDISC": "Led to Discontinuation"}).select("IDVAR", "IDVARVAL", "QNAM", "QVAL").rows()

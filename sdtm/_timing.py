@@ -91,8 +91,8 @@ def add_study_day(data: Frame, dm: Frame | None = None, *, reference: str = "RFS
 def add_epoch(data: Frame, dm: Frame, when: str, *, epochs: Mapping[str, Column | None] | None = None) -> pl.DataFrame:
     """Add the EPOCH in which the ISO 8601 variable `when` falls.
 
-    `epochs` lists them in order, each with its start: None for the first, then an ISO 8601 variable of DM, or a datetime
-    computed on DM. By default SCREENING, TREATMENT from RFXSTDTC, and FOLLOW-UP after RFXENDTC.
+    `epochs` lists them in order, each with its start: None for the first, then an ISO 8601 variable of DM, or a
+    datetime computed on DM. By default SCREENING, TREATMENT from RFXSTDTC, and FOLLOW-UP after RFXENDTC.
     A date without a time, on the day that an epoch starts, is in that epoch. A partial date must lie wholly in one.
     """
     if epochs is None:

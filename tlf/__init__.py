@@ -21,4 +21,37 @@ from tlf._rows.time_to_event import time_to_event
 from tlf._scope import Rows
 from tlf._table import table
 
-__all__ = ["Comparison", "Conventions", "Document", "Figure", "Heading", "Listing", "Numbers", "Output", "PageStyle", "Rows", "Table", "by_visit", "cell_records", "compare", "counts", "docx_bytes", "each", "estimates", "following", "incidence", "km_plot", "layout", "listing", "paginate", "pdf_bytes", "rtf_bytes", "section", "shift", "subjects", "summary", "table", "time_to_event"]
+__all__ = [
+    "Comparison",
+    "Conventions",
+    "Document",
+    "Figure",
+    "Heading",
+    "Listing",
+    "Numbers",
+    "Output",
+    "PageStyle",
+    "Rows",
+    "Table",
+    "by_visit",
+    "cell_records",
+    "compare",
+    "counts",
+    "docx_bytes",
+    "each",
+    "estimates",
+    "following",
+    "incidence",
+    "km_plot",
+    "layout",
+    "listing",
+    "paginate",
+    "pdf_bytes",
+    "rtf_bytes",
+    "section",
+    "shift",
+    "subjects",
+    "summary",
+    "table",
+    "time_to_event",
+]

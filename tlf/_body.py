@@ -26,7 +26,7 @@ class GridColumn:
 @dataclass(frozen=True)
 class GridRow:
     texts: tuple[str, ...]
-    """One per column. A heading has only its first; a row with a result across the arms has two, and is `across`."""
+    """One per column; but a heading has only its label, and a row that is `across` the arms has one result."""
     depth: int = 0
     heading: bool = False
     across: bool = False
@@ -63,7 +63,9 @@ class Table(Output):
         heads = [" / ".join(column.heads).replace("\n", " ") for column in self._grid.columns]
         rows = [heads, *(["  " * row.depth + row.texts[0], *row.texts[1:]] for row in self._grid.rows)]
         widths = [max(len(row[index]) for row in rows if index < len(row)) for index in range(len(heads))]
-        lines = ["  ".join(text.ljust(width) for text, width in zip(row, widths, strict=False)).rstrip() for row in rows]
+        lines = [
+            "  ".join(text.ljust(width) for text, width in zip(row, widths, strict=False)).rstrip() for row in rows
+        ]
         return "\n".join([*lines, *([] if self._grid.rows else [self._grid.no_records]), *self.footnotes])
 
 

@@ -41,9 +41,15 @@ class Conventions:
         if not declared and variable and variable.codelist:
             terms = pl.Series(variable.codelist.terms).cast(dtype, strict=False)
             declared = dict(zip(terms, variable.codelist.decodes.values(), strict=True))
-        twins = [twin for twin in (f"{name}N", f"{name}NUM") if twin in frame.columns and frame.schema[twin].is_numeric()]
+        twins = [
+            twin for twin in (f"{name}N", f"{name}NUM") if twin in frame.columns and frame.schema[twin].is_numeric()
+        ]
         present = frame.select(*twins[:1], name).drop_nulls(name).unique().sort(pl.all(), nulls_last=True)[name]
-        return declared | {value: f"{value:g}" if isinstance(value, float) else str(value) for value in present if value not in declared}
+        return declared | {
+            value: f"{value:g}" if isinstance(value, float) else str(value)
+            for value in present
+            if value not in declared
+        }
 
     def _variable(self, frame: pl.DataFrame, name: str) -> VariableSpec | None:
         """The variable in the spec of the dataset that the frame came from, or in ADSL's."""

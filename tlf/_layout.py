@@ -28,8 +28,8 @@ def layout(
     `cells` is a template such as `{estimate} ({lower}, {upper})`, or one for each row or column label. Without one, a
     cell lists its statistics. A row that has a `text` and no value prints that text.
 
-    >>> power = pl.DataFrame({"row": ["n = 8", "n = 10"], "column": "Power", "statistic": "percent", "value": [93.14, 97.85]})
-    >>> layout(power, cells="{percent}%")
+    >>> power = pl.DataFrame({"row": ["n = 8", "n = 10"], "statistic": "percent", "value": [93.14, 97.85]})
+    >>> layout(power.with_columns(column=pl.lit("Power")), cells="{percent}%")
             Power
     n = 8   93.1%
     n = 10  97.9%
@@ -40,7 +40,10 @@ def layout(
     templates = cells if isinstance(cells, Mapping) else {}
     found: dict[Path, dict[Path, Cell]] = {}
     for key, part in frame.group_by(*row_names, *column_names, maintain_order=True):
-        row, column = (tuple(str(label) for label in labels if label is not None) for labels in (key[: len(row_names)], key[len(row_names) :]))
+        row, column = (
+            tuple(str(label) for label in labels if label is not None)
+            for labels in (key[: len(row_names)], key[len(row_names) :])
+        )
         if not row or part["statistic"].is_duplicated().any():
             message = f"the cell in row {row} and column {column} has no row label, or has a statistic twice"
             raise failure("duplicate-key", message, "Add to rows= or columns= what tells the results apart.", part)

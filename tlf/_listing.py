@@ -32,12 +32,21 @@ def listing(
     is too wide for one page. A number has the decimals of its column's data unless `decimals` says, by head, how many.
     """
     frame, conventions = subset(data, where), current()
-    pairs = list(columns.items()) if isinstance(columns, Mapping) else [(conventions.label(frame, name), name) for name in columns]
+    pairs = (
+        list(columns.items())
+        if isinstance(columns, Mapping)
+        else [(conventions.label(frame, name), name) for name in columns]
+    )
     require(frame, [*(column for _, column in pairs), *as_order(order), *filter(None, [by])])
     frame = sorted_fully(frame, as_order(order))
     values = frame.with_columns(as_expr(column).alias(f"@..{index}") for index, (_, column) in enumerate(pairs))
     series = [values[f"@..{index}"] for index in range(len(pairs))]
-    texts = list(zip(*(_texts(column, (decimals or {}).get(head)) for column, (head, _) in zip(series, pairs, strict=True)), strict=True))
+    texts = list(
+        zip(
+            *(_texts(column, (decimals or {}).get(head)) for column, (head, _) in zip(series, pairs, strict=True)),
+            strict=True,
+        )
+    )
 
     rows: list[GridRow] = []
     if by is None:

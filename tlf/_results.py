@@ -19,7 +19,7 @@ _RESULTS = {
     **dict.fromkeys(["text", "dataset", "filter", "method"], pl.String),
     "denominator": pl.Int64,
 }
-_RECORDS = {"row": pl.String, "column": pl.String, "source": pl.String, "records": pl.List(pl.UInt32)}
+_RECORDS = pl.Schema({"row": pl.String, "column": pl.String, "source": pl.String, "records": pl.List(pl.UInt32)})
 
 
 @dataclass(frozen=True, eq=False)

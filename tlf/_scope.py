@@ -13,7 +13,6 @@ from tlf._results import Cell, Line, Path
 from trialdata import failure, links, name_of, require, subset
 
 
-
 @dataclass(frozen=True, eq=False)
 class Scope:
     subjects: pl.DataFrame
@@ -49,7 +48,13 @@ class Scope:
         return {value: self.within(variable, value, part) for (value,), part in parts.items()}
 
     def within(self, variable: str, value: object, data: pl.DataFrame) -> "Scope":
-        words = f"{variable} is missing" if value is None else f'{variable} == "{value}"' if isinstance(value, str) else f"{variable} == {value}"
+        words = (
+            f"{variable} is missing"
+            if value is None
+            else f'{variable} == "{value}"'
+            if isinstance(value, str)
+            else f"{variable} == {value}"
+        )
         return replace(self, data=data, filters=(*self.filters, words))
 
     def with_population(self, subjects: pl.DataFrame) -> "Scope":
@@ -74,17 +79,26 @@ class Scope:
         """The decimals of the measurement, judged on all the records of the parameters in scope."""
         records = self.whole
         if "PARAMCD" in records.columns:
-            records = records.select("PARAMCD", variable).filter(pl.col("PARAMCD").is_in(self.data["PARAMCD"].unique().implode()))
+            records = records.select("PARAMCD", variable).filter(
+                pl.col("PARAMCD").is_in(self.data["PARAMCD"].unique().implode())
+            )
         return precision_of(records[variable], self.conventions.numbers.max_precision)
 
     def cell(self, template: str, values: Mapping[str, float | None], records: pl.DataFrame, **more: Any) -> Cell:
         lineage = records[links(records)] if links(records) else pl.DataFrame()
         return Cell(template, values, self.conventions.numbers, lineage, filter=" & ".join(self.filters), **more)
 
-    def count(self, records: pl.DataFrame, denominator: int, *, events: bool = False, template: str | None = None) -> Cell:
+    def count(
+        self, records: pl.DataFrame, denominator: int, *, events: bool = False, template: str | None = None
+    ) -> Cell:
         """The subjects who have one of `records`, each once."""
         numbers, n = self.conventions.numbers, count_subjects(records)
-        values = {"n": n, "N": denominator, "percent": 100 * n / denominator if denominator else None, "events": records.height}
+        values = {
+            "n": n,
+            "N": denominator,
+            "percent": 100 * n / denominator if denominator else None,
+            "events": records.height,
+        }
         template = template or (numbers.count_with_events if events else numbers.count)
         return self.cell(template, values, records, method="Subjects, each counted once", denominator=denominator)
 
@@ -105,7 +119,7 @@ def build(blocks: Sequence[Rows], scope: Scope) -> list[Line]:
 
 
 def under(label: str, lines: Sequence[Line], cells: Mapping[Path, Cell] | None = None) -> list[Line]:
-    """The lines under a heading that holds `cells`. With no label there is no heading, and the first line holds them."""
+    """The lines under a heading that holds `cells`. With no label, the first line holds them instead."""
     if label:
         return [Line((label,), cells or {}), *(Line((label, *line.path), line.cells) for line in lines)]
     return [Line(line.path, {**line.cells, **(cells or {})}) if not index else line for index, line in enumerate(lines)]

@@ -2,20 +2,16 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from string import ascii_lowercase
 
 import polars as pl
 
 from tlf._body import Grid, GridColumn, GridRow, Table
-from tlf._conventions import current
 from tlf._notes import method_notes, not_estimable_note
-from tlf._population import opening_scope
 from tlf._numbers import Digits, Numbers
+from tlf._population import opening_scope
 from tlf._results import ACROSS, SEPARATOR, Cell, Line, Path
-from tlf._scope import TOTAL, Rows, Scope, build
-from trialdata import Finding, Frame, as_frame, excerpt, failure, links, plural, report, require
-
+from tlf._scope import Rows, build
+from trialdata import Frame, failure, links
 
 
 def table(
@@ -40,8 +36,10 @@ def table(
     scope = opening_scope(adsl, data, by=by, where=where, total=total, arms=arms, decimals=decimals)
     numbers = scope.conventions.numbers
     lines = build([rows] if isinstance(rows, Rows) else rows, scope)
-    sizes = {
-        (column,): Cell("{N}", {"N": scope.sizes[column]}, numbers, part.select(links(part)), method="Subjects in the population")
+    sizes: dict[Path, Cell] = {
+        (column,): Cell(
+            "{N}", {"N": scope.sizes[column]}, numbers, part.select(links(part)), method="Subjects in the population"
+        )
         for column, part in scope.columns(scope.subjects)
     }
     heads = {column: f"{scope.heads[column]}\n(N={size})" for column, size in scope.sizes.items()}
@@ -49,7 +47,13 @@ def table(
 
 
 def assemble(
-    lines: Sequence[Line], arms: Mapping[str, str], numbers: Numbers, *, stub: str, footnotes: Sequence[str], head: Line | None = None
+    lines: Sequence[Line],
+    arms: Mapping[str, str],
+    numbers: Numbers,
+    *,
+    stub: str,
+    footnotes: Sequence[str],
+    head: Line | None = None,
 ) -> Table:
     """Print the lines' cells and put them in a grid. `arms` gives the head of each arm's column, in order."""
     if repeated := [path for path, count in Counter(line.path for line in lines if line.cells).items() if count > 1]:
@@ -88,5 +92,3 @@ def _column_keys(lines: Sequence[Line], arms: list[str]) -> list[Path]:
     others = [key for key in used if key[0] not in arms]
     firsts = list(dict.fromkeys(key[0] for key in others))
     return [*((arm, *part) for arm in arms for part in parts), *sorted(others, key=lambda key: firsts.index(key[0]))]
-
-

@@ -19,7 +19,7 @@ def merge(
     data: Frame,
     other: Frame,
     /,
-    *names: str,
+    *columns: Column,
     on: Names = "USUBJID",
     expect: Expect = "at most one",
     where: pl.Expr | None = None,
@@ -29,7 +29,7 @@ def merge(
 ) -> pl.DataFrame:
     """Add variables of `other` to every row of `data`. No row is dropped, and the order is kept.
 
-    `names` are copied as they are, and `derived` are renamed or computed on `other`. `where` narrows `other`, and
+    `columns` and `derived` are names or expressions on `other`, as for `select`. `where` narrows `other`, and
     `first` or `last` then keeps one record per key, by that order. A missing key matches nothing.
 
     `expect` says how many records each row should find. With "one" or "at most one", finding more is a failure.
@@ -42,9 +42,10 @@ def merge(
     """
     check_option("expect", expect, Expect)
     left, right, keys = as_frame(data), subset(other, where), as_names(on)
-    added = {**{name: pl.col(name) for name in names}, **{name: as_expr(value) for name, value in derived.items()}}
+    added = {column.meta.output_name(): column for column in map(as_expr, columns)}
+    added |= {name: as_expr(column) for name, column in derived.items()}
     require(left, keys)
-    require(right, [*keys, *(value for value in added.values() if not value.meta.has_multiple_outputs())])
+    require(right, [*keys, *added.values()])
     if clashes := [name for name in added if name in left.columns]:
         message = f"merging {name_of(right)} would overwrite {', '.join(clashes)} in {name_of(left)}"
         raise failure("bad-merge", message, "Give the new variable another name, or drop the old one first.")

@@ -20,8 +20,22 @@ _HOMES = {
 }
 
 __all__ = [
-    "Dataset", "Finding", "FindingWarning", "Spec", "TrialError", "Variable", "apply_spec", "dataset", "domain", "output", "read",
-    "read_spec", "run", "step", "trace", "write",
+    "Dataset",
+    "Finding",
+    "FindingWarning",
+    "Spec",
+    "TrialError",
+    "Variable",
+    "apply_spec",
+    "dataset",
+    "domain",
+    "output",
+    "read",
+    "read_spec",
+    "run",
+    "step",
+    "trace",
+    "write",
 ]
 
 if not TYPE_CHECKING:

@@ -9,7 +9,20 @@ from pathlib import Path
 import polars as pl
 
 import tlf
-from trialdata import Finding, TrialError, collect_findings, csv_bytes, failure, is_frame, now, read_bytes, report, suggestion, visible, write_bytes
+from trialdata import (
+    Finding,
+    TrialError,
+    collect_findings,
+    csv_bytes,
+    failure,
+    is_frame,
+    now,
+    read_bytes,
+    report,
+    suggestion,
+    visible,
+    write_bytes,
+)
 from trialsmith._extracts import Extracts
 from trialsmith._lineage import with_raw_lines
 from trialsmith._mistakes import findings_of, line_of
@@ -26,7 +39,9 @@ class Builder:
         self._study, self._extracts, self._out = study, extracts, out
         self.time = now()
         self._values = {"spec": Input(study.spec), "treatments": Input(dict(study.settings.treatments))}
-        self._planned = {name: program for program in study.programs for name in program.makes if program.stage != "tlf"}
+        self._planned = {
+            name: program for program in study.programs for name in program.makes if program.stage != "tlf"
+        }
         self._lineage: dict[str, pl.DataFrame] = {}
         self._outputs: list[Product] = []
 
@@ -40,7 +55,9 @@ class Builder:
             inputs.update(self._inputs(program))
             settings = self._study.settings
             arguments = {name: given.value for name, given in inputs.items() if name in program.parameters}
-            arguments = within_population(arguments, program.population, inputs["adsl"].value if program.population else None)
+            arguments = within_population(
+                arguments, program.population, inputs["adsl"].value if program.population else None
+            )
             with tlf.following(tlf.Conventions(self._study.spec, list(settings.treatments), settings.numbers)):
                 returned = program.function(**arguments)
             return product_of(returned, program, self._provenance(program, inputs), self._study, self.time)
@@ -52,7 +69,12 @@ class Builder:
         """What belongs to the run as a whole: results.csv, all.pdf, and a word on extracts that nothing reads."""
 
         def make() -> Product:
-            wanted = {name.removeprefix(_RAW) for program in self._study.programs for name in program.needs if name.startswith(_RAW)}
+            wanted = {
+                name.removeprefix(_RAW)
+                for program in self._study.programs
+                for name in program.needs
+                if name.startswith(_RAW)
+            }
             if self._study.is_whole and (unread := self._extracts.files_other_than(wanted)):
                 advice = "Use them, remove them, or accept this finding in study.toml."
                 report(Finding("unused-extract", "warning", f"no program reads {', '.join(unread)}", advice))
@@ -76,7 +98,9 @@ class Builder:
                 yield name, Input(extract.frame, [extract.file], {f"raw/{extract.file}": extract.sha256})
             elif not optional:
                 known = [*self._values, *self._planned, *(_RAW + form for form in self._extracts.forms)]
-                raise failure("bad-program", f"{program.name} asks for {name}, which nothing builds", suggestion(name, known))
+                raise failure(
+                    "bad-program", f"{program.name} asks for {name}, which nothing builds", suggestion(name, known)
+                )
 
     def _provenance(self, program: Program, inputs: Mapping[str, Input]) -> Input:
         code = self._study.folder / program.file
@@ -84,17 +108,23 @@ class Builder:
         hashes |= {name: digest for given in inputs.values() for name, digest in given.hashes.items()}
         return Input(None, list(dict.fromkeys(source for given in inputs.values() for source in given.sources)), hashes)
 
-    def _attempt(self, name: str, stage: str, place: str, make: Callable[[], Product], inputs: Mapping[str, Input]) -> Outcome:
+    def _attempt(
+        self, name: str, stage: str, place: str, make: Callable[[], Product], inputs: Mapping[str, Input]
+    ) -> Outcome:
         started, product, logs = time.perf_counter(), Product(), {}
         with collect_findings() as found:
             try:
                 product = make()
             except (Exception, SystemExit, pl.exceptions.PanicException) as error:
                 log = f"findings/{name}.log"
-                variables = [column for given in inputs.values() if is_frame(given.value) for column in visible(given.value)]
+                variables = [
+                    column for given in inputs.values() if is_frame(given.value) for column in visible(given.value)
+                ]
                 found += [self._explained(finding, inputs) for finding in findings_of(error, variables, log)]
                 place = line_of(error, self._study.folder) or place
-                logs = {} if isinstance(error, TrialError) else {log: "".join(traceback.format_exception(error)).encode()}
+                logs = (
+                    {} if isinstance(error, TrialError) else {log: "".join(traceback.format_exception(error)).encode()}
+                )
 
         findings, tables = self._filed(name, found)
         failures = [verdict.finding for verdict in findings if verdict.counts_as("failure")]
@@ -123,14 +153,17 @@ class Builder:
         extracts = (self._extracts.read[name.removeprefix(_RAW)] for name in inputs if name.startswith(_RAW))
         if finding.kind.startswith("missing-") and "USUBJID" in finding.message:
             for extract in (extract for extract in extracts if extract.lacks):
-                message = f"{extract.file} has no column {', '.join(extract.lacks)}, from which study.toml makes USUBJID"
+                message = (
+                    f"{extract.file} has no column {', '.join(extract.lacks)}, from which study.toml makes USUBJID"
+                )
                 return replace(finding, message=message, advice=suggestion(extract.lacks[0], visible(extract.frame)))
         return finding
 
     def _filed(self, name: str, found: Sequence[Finding]) -> tuple[list[Judged], dict[str, bytes]]:
         """Each finding once, in a fixed order (polars reports from several threads), with a file of its records."""
         distinct = {(finding.kind, finding.message, finding.table().write_csv()): finding for finding in found}
-        findings, files = [], {}
+        findings = []
+        files: dict[str, bytes] = {}
         for _, finding in sorted(distinct.items(), key=lambda item: item[0]):
             finding = replace(finding, records=with_raw_lines(finding.records, self._lineage.get))
             path = f"findings/{name}-{len(files) + 1}.csv" if finding.records.height else ""

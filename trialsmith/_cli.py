@@ -38,7 +38,9 @@ def main(
 def run(
     study: Annotated[str, typer.Argument(help="A study's folder, or the name of a bundled study.")],
     raw: Annotated[Path | None, typer.Option(help="The folder of raw extracts, if not the study's own.")] = None,
-    out: Annotated[Path | None, typer.Option(help="Where to write: STUDY/out, or out/NAME for a bundled study.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Where to write: STUDY/out, or out/NAME for a bundled study.")
+    ] = None,
 ) -> None:
     """Build a study: SDTM, ADaM and every output."""
     from trialsmith._run import run
@@ -52,7 +54,9 @@ def run(
 @app.command()
 def new(
     folder: Annotated[Path, typer.Argument(help="A folder that is empty or does not exist yet.")],
-    source: Annotated[str, typer.Option("--from", help="The study to start from: a folder or a bundled one.")] = "starter",
+    source: Annotated[
+        str, typer.Option("--from", help="The study to start from: a folder or a bundled one.")
+    ] = "starter",
 ) -> None:
     """Start a study that runs as it is."""
     from trialsmith._bundled import copy_study

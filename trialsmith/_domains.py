@@ -12,7 +12,9 @@ def program_from_spec(spec: DatasetSpec) -> Program:
     """The program of a domain that needs none of its own: stack its forms, map them, and count study days."""
     forms = [f"raw_{form}" for form in spec.sources]
     mapped = {name for name, variable in spec.variables.items() if variable.source or variable.value}
-    counts_days = any(name.endswith("DY") and name not in mapped and name[:-2] + "DTC" in mapped for name in spec.variables)
+    counts_days = any(
+        name.endswith("DY") and name not in mapped and name[:-2] + "DTC" in mapped for name in spec.variables
+    )
 
     def build(dm: pl.DataFrame | None = None, **raw: pl.DataFrame) -> pl.DataFrame:
         collected = sdtm.stack(*(raw[form] for form in forms))
@@ -22,7 +24,9 @@ def program_from_spec(spec: DatasetSpec) -> Program:
 
     inputs = [*forms, *(["dm"] if counts_days and spec.name != "DM" else [])]
     name = spec.name.lower()
-    return Program(name=name, stage="sdtm", function=build, makes=[name], parameters=dict.fromkeys(inputs, False), file="spec")
+    return Program(
+        name=name, stage="sdtm", function=build, makes=[name], parameters=dict.fromkeys(inputs, False), file="spec"
+    )
 
 
 def _report_unlisted(collected: pl.DataFrame, spec: DatasetSpec) -> None:
@@ -37,7 +41,9 @@ def _report_unlisted(collected: pl.DataFrame, spec: DatasetSpec) -> None:
 def with_identifiers(frame: pl.DataFrame, spec: DatasetSpec, studyid: str) -> pl.DataFrame:
     """Add STUDYID, DOMAIN and --SEQ (in the order of the keys), where the program has left them out."""
     constants = {"STUDYID": studyid, "DOMAIN": spec.name[:2]}
-    frame = frame.with_columns(pl.lit(value).alias(name) for name, value in constants.items() if name not in frame.columns)
+    frame = frame.with_columns(
+        pl.lit(value).alias(name) for name, value in constants.items() if name not in frame.columns
+    )
     for name in (f"{spec.name[:2]}SEQ", "ASEQ"):
         variable = spec.variables.get(name)
         if variable and not variable.source and name not in frame.columns and set(spec.keys) <= set(frame.columns):

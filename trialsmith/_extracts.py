@@ -6,7 +6,19 @@ from pathlib import Path
 
 import polars as pl
 
-from trialdata import EXTENSIONS, Finding, excerpt, failure, plural, read, read_bytes, report, suggestion, template, visible
+from trialdata import (
+    EXTENSIONS,
+    Finding,
+    excerpt,
+    failure,
+    plural,
+    read,
+    read_bytes,
+    report,
+    suggestion,
+    template,
+    visible,
+)
 from trialsmith._settings import Form, Raw
 
 

@@ -11,7 +11,7 @@ Lineage = Callable[[str], pl.DataFrame | None]
 
 
 def upstream(links: pl.DataFrame, lineage: Lineage) -> Iterator[pl.DataFrame]:
-    """`links` (record, source, row), then the rows that those were made from, and so on. `record` is kept throughout."""
+    """`links` (record, source, row), then the rows that those were made from, and so on, keeping `record`."""
     while links.height:
         yield links
         further = [links.clear()]
@@ -24,9 +24,9 @@ def upstream(links: pl.DataFrame, lineage: Lineage) -> Iterator[pl.DataFrame]:
 
 def with_raw_lines(records: pl.DataFrame, lineage: Lineage) -> pl.DataFrame:
     """A finding's records, with the raw lines behind those that come from a dataset."""
-    _, *levels = list(upstream(link_table(records).filter("main").drop("main"), lineage)) or [None]
+    levels = list(upstream(link_table(records).filter("main").drop("main"), lineage))[1:]
     raw: dict[int, dict[str, list[str]]] = {}
-    for record, source, row in (link for level in levels if level is not None for link in level.rows()):
+    for record, source, row in (link for level in levels for link in level.rows()):
         if lineage(source) is None:
             raw.setdefault(record, {}).setdefault(source, []).append(str(row))
     if not raw:

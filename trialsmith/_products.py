@@ -92,7 +92,9 @@ def _output(returned: Any, program: Program, provenance: Input, study: Study, ti
         f"tlf/{program.name}.docx": tlf.docx_bytes(document),
         f"{LINEAGE}/{program.name}.parquet": _parquet(tlf.cell_records(returned)),
     }
-    results = returned.results().select(pl.lit(program.name).alias("output"), pl.all(), population=pl.lit(program.population, pl.String))
+    results = returned.results().select(
+        pl.lit(program.name).alias("output"), pl.all(), population=pl.lit(program.population, pl.String)
+    )
     rank = (_KINDS.index(returned.kind), *map(int, re.findall(r"\d+", program.number)))
     return Product(plural(len(document.pages), "page"), files=files, document=document, results=results, rank=rank)
 
@@ -101,7 +103,9 @@ def binder(outputs: Sequence[Product], study: Study) -> Product:
     """results.csv and all.pdf, with tables, figures and listings each in the order of their numbers."""
     outputs = sorted(outputs, key=lambda made: made.rank)
     results = [made.results for made in outputs if made.results is not None]
-    files = {"tlf/results.csv": csv_bytes(pl.concat(results or [pl.DataFrame(schema=dict.fromkeys(_RESULTS, pl.String))]))}
+    files = {
+        "tlf/results.csv": csv_bytes(pl.concat(results or [pl.DataFrame(schema=dict.fromkeys(_RESULTS, pl.String))]))
+    }
     documents = [made.document for made in outputs if made.document]
     if documents:
         identity = study.settings.study

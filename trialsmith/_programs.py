@@ -38,9 +38,15 @@ class Program:
 
 def _mark(function: Callable[P, R], stage: Stage, names: Sequence[str] = (), **details: Any) -> Callable[P, R]:
     name = function.__name__.lower()
-    parameters = {key: value.default is not value.empty for key, value in inspect.signature(function).parameters.items()}
+    parameters = {
+        key: value.default is not value.empty for key, value in inspect.signature(function).parameters.items()
+    }
     makes = [made.lower() for made in names or [name]]
-    setattr(function, MARK, Program(name=name, stage=stage, function=function, makes=makes, parameters=parameters, **details))
+    setattr(
+        function,
+        MARK,
+        Program(name=name, stage=stage, function=function, makes=makes, parameters=parameters, **details),
+    )
     return function
 
 

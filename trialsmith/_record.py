@@ -78,13 +78,19 @@ class Run:
         for severity in reversed(get_args(Severity)):
             for outcome in self._outcomes:
                 for found in filter(lambda found: found.counts_as(severity), outcome.findings):
-                    placed = replace(found.finding, message=f"{found.finding.message} [{found.finding.kind}; {outcome.place}]")
+                    placed = replace(
+                        found.finding, message=f"{found.finding.message} [{found.finding.kind}; {outcome.place}]"
+                    )
                     lines += [placed.describe(str(self.out / found.records_file)), ""]
-        statuses = Counter(outcome.status for outcome in self._outcomes if outcome.stage != "run" or outcome.status != "built")
+        statuses = Counter(
+            outcome.status for outcome in self._outcomes if outcome.stage != "run" or outcome.status != "built"
+        )
         severities = Counter(finding.severity for finding in self.findings if finding.severity != "failure")
         counts = [f"{statuses[status]} {status}" for status in get_args(Status) if statuses[status]]
         counts += [plural(count, severity) for severity, count in sorted(severities.items())]
-        return "\n".join([*lines, f"{self._study}: {', '.join(counts) or 'nothing to build'}. Details: {self.out / FILE}"])
+        return "\n".join(
+            [*lines, f"{self._study}: {', '.join(counts) or 'nothing to build'}. Details: {self.out / FILE}"]
+        )
 
 
 def run_json(run: Run) -> bytes:

@@ -76,7 +76,9 @@ def read_settings(folder: Path) -> Settings:
         raise TrialError(*(_mistake(detail, text) for detail in error.errors())) from None
     except TrialError as error:
         first = error.findings[0]
-        raise (error if first.kind != "bad-argument" else failure("bad-setting", f"{FILE}: {first.message}", first.advice)) from None
+        raise (
+            error if first.kind != "bad-argument" else failure("bad-setting", f"{FILE}: {first.message}", first.advice)
+        ) from None
 
 
 def _mistake(detail: Any, text: str) -> Finding:
@@ -87,7 +89,9 @@ def _mistake(detail: Any, text: str) -> Finding:
     if detail["type"] == "missing":
         return Finding("bad-setting", "failure", f"{where}: {name} is missing", "Add it.")
     advice = detail["msg"].removeprefix("Value error, ")
-    return Finding("bad-setting", "failure", f"{where}: {name} cannot be {detail['input']!r}", f"{advice[0].upper()}{advice[1:]}.")
+    return Finding(
+        "bad-setting", "failure", f"{where}: {name} cannot be {detail['input']!r}", f"{advice[0].upper()}{advice[1:]}."
+    )
 
 
 def _line_of(keys: list[str], text: str) -> str:

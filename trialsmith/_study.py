@@ -35,12 +35,18 @@ def load_study(folder: Path) -> Study:
     programs, is_whole = [], True
     for file, module in _modules(folder):
         if isinstance(module, BaseException):
-            stage = next((stage for stage in _STAGES if stage in file.parts), "step")
+            stage = next((stage for stage in _STAGES if stage in file.parts), _STAGES[0])
             programs.append(_failing(file.stem.lower(), stage, module, file.as_posix()))
             is_whole = False
             continue
-        marked = {getattr(value, MARK): None for value in vars(module).values() if isinstance(value, types.FunctionType) and hasattr(value, MARK)}
-        programs += [replace(found, file=file.as_posix()) for found in marked if found.function.__module__ == module.__name__]
+        marked = {
+            getattr(value, MARK): None
+            for value in vars(module).values()
+            if isinstance(value, types.FunctionType) and hasattr(value, MARK)
+        }
+        programs += [
+            replace(found, file=file.as_posix()) for found in marked if found.function.__module__ == module.__name__
+        ]
 
     made = {name for program in programs for name in program.makes}
     for name, dataset in spec.datasets.items():
@@ -76,7 +82,9 @@ def _modules(folder: Path) -> Iterator[tuple[Path, types.ModuleType | BaseExcept
         # Cached bytecode goes by the second, and would hide an edit made within it.
         cached, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         try:
-            module: types.ModuleType | BaseException = importlib.import_module(".".join([package.__name__, *file.with_suffix("").parts]))
+            module: types.ModuleType | BaseException = importlib.import_module(
+                ".".join([package.__name__, *file.with_suffix("").parts])
+            )
         except (Exception, SystemExit) as error:
             module = error
         finally:
@@ -113,16 +121,22 @@ def _in_order(programs: Sequence[Program]) -> list[Program]:
             if makers.setdefault(name, program) is not program:
                 message = f"{name} is built twice: in {makers[name].file} and in {program.file}"
                 raise failure("bad-program", message, "Rename or remove one of them.")
-    sorter = TopologicalSorter({program: [makers[name] for name in program.needs if name in makers] for program in programs})
+    sorter = TopologicalSorter(
+        {program: [makers[name] for name in program.needs if name in makers] for program in programs}
+    )
     try:
         sorter.prepare()
     except CycleError as error:
         circle = " needs ".join(program.name for program in reversed(error.args[1]))
-        raise failure("bad-program", f"programs wait for each other: {circle}", "Move what they share into a @step.") from None
+        raise failure(
+            "bad-program", f"programs wait for each other: {circle}", "Move what they share into a @step."
+        ) from None
     ordered: list[Program] = []
     ready: list[Program] = []
     while sorter.is_active():
-        ready = sorted([*ready, *sorter.get_ready()], key=lambda program: (_STAGES.index(program.stage), programs.index(program)))
+        ready = sorted(
+            [*ready, *sorter.get_ready()], key=lambda program: (_STAGES.index(program.stage), programs.index(program))
+        )
         ordered.append(ready.pop(0))
         sorter.done(ordered[-1])
     return ordered

@@ -30,4 +30,6 @@ def trace(out: str | Path, output: str, *, row: str, column: str) -> pl.DataFram
             raise failure("missing-cell", f"{output} has no such {part}: {wanted!r}", suggestion(wanted, cells[part]))
         cells = cells.filter(pl.col(part) == wanted)
     first = cells.select("source", record=pl.lit(1, pl.UInt32), row="records").explode("row").drop_nulls("row")
-    return pl.concat([first.clear(), *upstream(first, lineage)]).select("source", number="row").unique(maintain_order=True)
+    return (
+        pl.concat([first.clear(), *upstream(first, lineage)]).select("source", number="row").unique(maintain_order=True)
+    )

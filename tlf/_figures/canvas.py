@@ -22,7 +22,10 @@ _FONTS = {"Times New Roman": "STIXGeneral", "Arial": "DejaVu Sans", "Courier New
 
 def looks(count: int) -> list[dict[str, Any]]:
     """A colour and a line style for each of so many groups."""
-    return [{"color": colour, "linestyle": dashes} for _, colour, dashes in zip(range(count), cycle(_COLOURS), cycle(_DASHES))]
+    return [
+        {"color": colour, "linestyle": dashes}
+        for _, colour, dashes in zip(range(count), cycle(_COLOURS), cycle(_DASHES))
+    ]
 
 
 def render(draw: Callable[["Figure"], None], style: PageStyle, height: float) -> Picture:

@@ -10,13 +10,13 @@ import polars as pl
 import biostat
 from tlf._body import Figure
 from tlf._figures.canvas import looks
+from tlf._notes import method_notes, not_estimable_note
 from tlf._numbers import Digits
+from tlf._population import opening_scope
 from tlf._results import ACROSS, Cell, Line, Path
 from tlf._rows.comparisons import result_cell
 from tlf._rows.time_to_event import require_one_record_each
-from tlf._notes import method_notes, not_estimable_note
 from tlf._scope import Scope
-from tlf._population import opening_scope
 from trialdata import Frame
 
 if TYPE_CHECKING:
@@ -63,18 +63,27 @@ def km_plot(
         median = dict(quartiles.results().filter(label="Median").select("statistic", "value").rows())
         medians[name,] = result_cell(scope, _MEDIAN, dict.fromkeys(["estimate", "lower", "upper"]) | median, quartiles)
         for moment in times:
-            at_risk[moment][name,] = _at_risk(scope.within(scope.by, name, records) if by else scope, time, censor, moment)
+            at_risk[moment][name,] = _at_risk(
+                scope.within(scope.by, name, records) if by else scope, time, censor, moment
+            )
         legend = f"{scope.heads[name]}: median {medians[name,].text()}"
         arms.append(_Arm(scope.heads[name], legend, fit.curve, [at_risk[moment][name,].text() for moment in times]))
 
-    lines = [Line(("Median (95% CI)",), medians), *(Line(("At risk", f"{moment:g}"), at_risk[moment]) for moment in times)]
+    lines = [
+        Line(("Median (95% CI)",), medians),
+        *(Line(("At risk", f"{moment:g}"), at_risk[moment]) for moment in times),
+    ]
     test = ""
     if len(scope.arms) > 1:
         log_rank = biostat.log_rank(scope.data, time, censor, by=scope.by)
         p = result_cell(scope, "{p}", {"p": log_rank.p}, log_rank)
         lines.append(Line(("Log-rank p-value",), {ACROSS: p}))
         test = f"Log-rank p-value: {p.text()}"
-    notes = ["Ticks mark censored times. Medians are followed by their 95% limits.", *method_notes(lines, scope.sizes)[1], *not_estimable_note(lines, scope.conventions.numbers)]
+    notes = [
+        "Ticks mark censored times. Medians are followed by their 95% limits.",
+        *method_notes(lines, scope.sizes)[1],
+        *not_estimable_note(lines, scope.conventions.numbers),
+    ]
     draw = partial(_draw, arms=arms, times=times, test=test, x_label=x_label, y_label=y_label)
     return Figure(_pages=[draw], _lines=lines, footnotes=[*footnotes, *notes])
 
@@ -91,21 +100,37 @@ def _round_times(times: pl.Series) -> list[float]:
     return [round(float(tick), 9) for tick in MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, longest)]
 
 
-def _draw(figure: "matplotlib.figure.Figure", *, arms: Sequence[_Arm], times: Sequence[float], test: str, x_label: str, y_label: str) -> None:
+def _draw(
+    figure: "matplotlib.figure.Figure",
+    *,
+    arms: Sequence[_Arm],
+    times: Sequence[float],
+    test: str,
+    x_label: str,
+    y_label: str,
+) -> None:
     curves, numbers = figure.subplots(2, sharex=True, height_ratios=[18, len(arms)])
     handles = []
     for arm, look in zip(arms, looks(len(arms)), strict=True):
         percent = arm.curve.with_columns(100 * pl.col("survival"))
         censored = percent.filter(pl.col("censored") > 0)
         handles += curves.step(percent["time"].to_numpy(), percent["survival"].to_numpy(), where="post", **look)
-        curves.plot(censored["time"].to_numpy(), censored["survival"].to_numpy(), "|", color=look["color"], markersize=6)
+        curves.plot(
+            censored["time"].to_numpy(), censored["survival"].to_numpy(), "|", color=look["color"], markersize=6
+        )
     last = max([*times, *(moment for arm in arms for moment in arm.curve["time"])]) or 1
     curves.set(xlabel=x_label, ylabel=y_label, ylim=(0, 102), xlim=(-0.025 * last, 1.025 * last))
     curves.set_xticks(times, [f"{moment:g}" for moment in times])
     curves.tick_params(labelbottom=True)
     curves.set_title(test, loc="right", fontsize="medium")
     # Above the axes, where no curve can run through it.
-    figure.legend(handles, [arm.legend for arm in arms], loc="outside upper center", ncols=min(3, len(arms)) if figure.get_figwidth() > 8 else 1, handlelength=3)
+    figure.legend(
+        handles,
+        [arm.legend for arm in arms],
+        loc="outside upper center",
+        ncols=min(3, len(arms)) if figure.get_figwidth() > 8 else 1,
+        handlelength=3,
+    )
     _draw_at_risk(numbers, arms, times)
 
 

@@ -70,7 +70,8 @@ class _Breaker:
     def _opening(self, row: GridRow, parents: Sequence[GridRow]) -> Iterator[list[Band]]:
         """The top of a page: the groups that go on, and the row. A row that is taller than a page fills several."""
         continued = [
-            [setter.across(f"{parent.texts[0]} (continued)", depth=parent.depth) for setter in self._setters] for parent in parents
+            [setter.across(f"{parent.texts[0]} (continued)", depth=parent.depth) for setter in self._setters]
+            for parent in parents
         ]
         band = [setter.row(row, at_top=True) for setter in self._setters]
         room = self._room - sum(map(self._height, continued))

@@ -67,7 +67,8 @@ def panels(grid: Grid, style: PageStyle) -> list[Panel]:
         raise failure("too-wide", "the id columns leave no room on the page for the next column", advice)
     chosen = [[*ids, *part] for part in parts]
     return [
-        Panel(part, _widths([needs[index] for index in part], style.width), [needs[index] for index in part]) for part in chosen
+        Panel(part, _widths([needs[index] for index in part], style.width), [needs[index] for index in part])
+        for part in chosen
     ]
 
 
@@ -83,9 +84,16 @@ def _needs(grid: Grid, style: PageStyle) -> list[Need]:
     needs = [_need(grid, index, style) for index in range(len(grid.columns))]
     shared = []
     for column, own in zip(grid.columns, needs, strict=True):
-        kin = [need for other, need in zip(grid.columns, needs, strict=True) if column.family is not None and other.family == column.family] or [own]
+        kin = [
+            need
+            for other, need in zip(grid.columns, needs, strict=True)
+            if column.family is not None and other.family == column.family
+        ] or [own]
         before, after = max(need.before_point for need in kin), max(need.after_point for need in kin)
-        claims = (max(before + after + 2 * PADDING, *(getattr(need, claim) for need in kin)) for claim in ("least", "unwrapped", "with_head"))
+        claims = (
+            max(before + after + 2 * PADDING, *(getattr(need, claim) for need in kin))
+            for claim in ("least", "unwrapped", "with_head")
+        )
         least, unwrapped, with_head = claims
         shared.append(Need(least, unwrapped, with_head, before, after))
     return shared
@@ -107,10 +115,20 @@ def _need(grid: Grid, index: int, style: PageStyle) -> Need:
     longest = max([0, *(indent + plain.widest_word(text) for text, indent in words)])
     # A spanning head's longest word is shared among the columns under it.
     head = max(
-        bold.widest_word(text) / sum(other.heads[:level] == column.heads[:level] for other in grid.columns if level < len(column.heads) or other is column)
+        bold.widest_word(text)
+        / sum(
+            other.heads[:level] == column.heads[:level]
+            for other in grid.columns
+            if level < len(column.heads) or other is column
+        )
         for level, text in enumerate(column.heads, start=1)
     )
-    least = max(before + after, min(max(longest, head), _WIDEST_WORD * style.width), min(unwrapped, _NARROW_TEXT * style.width), style.font_size)
+    least = max(
+        before + after,
+        min(max(longest, head), _WIDEST_WORD * style.width),
+        min(unwrapped, _NARROW_TEXT * style.width),
+        style.font_size,
+    )
     with_head = max(least, unwrapped, bold.width(column.heads[-1]))
     return Need(least + 2 * PADDING, max(least, unwrapped) + 2 * PADDING, with_head + 2 * PADDING, before, after)
 
@@ -119,7 +137,9 @@ def _widths(needs: Sequence[Need], room: float) -> list[float]:
     """Spare room goes first to cells that would wrap, then to heads that would, then to all alike."""
     widths = [need.least for need in needs]
     for goals in ([need.unwrapped for need in needs], [need.with_head for need in needs]):
-        while (spare := room - sum(widths)) > 0.01 and (short := [i for i, goal in enumerate(goals) if goal - widths[i] > 0.001]):
+        while (spare := room - sum(widths)) > 0.01 and (
+            short := [i for i, goal in enumerate(goals) if goal - widths[i] > 0.001]
+        ):
             # By the square root, so that one very long cell does not starve the other columns.
             weights = {index: (goals[index] - needs[index].least) ** 0.5 for index in short}
             for index, weight in weights.items():

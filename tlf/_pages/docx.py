@@ -1,4 +1,4 @@
-"""A document as DOCX. python-docx keeps the package; the body is written as XML, which is far faster than cell by cell."""
+"""A document as DOCX. python-docx keeps the package; the body is written as XML, far faster than cell by cell."""
 
 import io
 import zipfile
@@ -31,10 +31,14 @@ def docx_bytes(document: Document) -> bytes:
     section.header_distance = section.footer_distance = Pt(style.edge)
     numbering = f"{_run('Page ')}{_field('PAGE', 1)}{_run(' of ')}{_field('NUMPAGES', len(document.pages))}"
     _replace(section.header._element, _margin_lines(document.header, numbering, 0, style))
-    _replace(section.footer._element, _margin_lines(document.footer, _run(document.stamp), len(document.footer) - 1, style))
+    _replace(
+        section.footer._element, _margin_lines(document.footer, _run(document.stamp), len(document.footer) - 1, style)
+    )
     _describe(package, document)
 
-    body = "".join(part for index, page in enumerate(document.pages) for part in _page(page, index, package, document.title))
+    body = "".join(
+        part for index, page in enumerate(document.pages) for part in _page(page, index, package, document.title)
+    )
     saved = io.BytesIO()
     package.save(saved)
     return _repacked(saved, body)
@@ -53,7 +57,8 @@ def _styles(style: PageStyle) -> str:
         f"<w:docDefaults><w:rPrDefault><w:rPr><w:rFonts w:ascii={font} w:hAnsi={font} w:cs={font}/>"
         f'<w:sz w:val="{size}"/><w:szCs w:val="{size}"/></w:rPr></w:rPrDefault></w:docDefaults>'
         '<w:style w:type="paragraph" w:default="1" w:styleId="Normal"><w:name w:val="Normal"/><w:qFormat/>'
-        f'<w:pPr><w:spacing w:before="0" w:after="0" w:line="{twips(style.leading)}" w:lineRule="exact"/></w:pPr></w:style>'
+        f'<w:pPr><w:spacing w:before="0" w:after="0" w:line="{twips(style.leading)}" w:lineRule="exact"/></w:pPr>'
+        "</w:style>"
     )
 
 
@@ -66,11 +71,17 @@ def _describe(package: Any, document: Document) -> None:
     core.author = core.last_modified_by = "trialsmith"
     core.created = core.modified = document.created
     properties = "".join(
-        f'<property fmtid="{_USER_PROPERTIES}" pid="{pid}" name={quoteattr(name)}><vt:lpwstr>{escape(value)}</vt:lpwstr></property>'
+        f'<property fmtid="{_USER_PROPERTIES}" pid="{pid}" name={quoteattr(name)}>'
+        f'<vt:lpwstr>{escape(value)}</vt:lpwstr></property>'
         for pid, (name, value) in enumerate(document.properties.items(), start=2)
     )
-    xml = f'<Properties xmlns="{_OFFICE}/custom-properties" xmlns:vt="{_OFFICE}/docPropsVTypes">{properties}</Properties>'
-    content_type, container = "application/vnd.openxmlformats-officedocument.custom-properties+xml", package.part.package
+    xml = (
+        f'<Properties xmlns="{_OFFICE}/custom-properties" xmlns:vt="{_OFFICE}/docPropsVTypes">{properties}</Properties>'
+    )
+    content_type, container = (
+        "application/vnd.openxmlformats-officedocument.custom-properties+xml",
+        package.part.package,
+    )
     part = Part(PackURI("/docProps/custom.xml"), content_type, xml.encode(), container)
     container.relate_to(part, f"{_OFFICE}/relationships/custom-properties")
     # The template's preview, spare styles and lists describe another document.
@@ -106,7 +117,8 @@ def _field(code: str, value: int) -> str:
 def _margin_lines(texts: Sequence[str], right: str, at: int, style: PageStyle) -> str:
     tab = f'<w:pPr><w:tabs><w:tab w:val="right" w:pos="{twips(style.width)}"/></w:tabs></w:pPr>'
     return "".join(
-        f"<w:p>{tab}{_run(text)}{f'<w:r><w:tab/></w:r>{right}' if index == at else ''}</w:p>" for index, text in enumerate(texts)
+        f"<w:p>{tab}{_run(text)}{f'<w:r><w:tab/></w:r>{right}' if index == at else ''}</w:p>"
+        for index, text in enumerate(texts)
     )
 
 
@@ -125,7 +137,9 @@ def _page(page: Page, number: int, package: Any, description: str) -> Iterator[s
         from docx.shared import Pt
         from lxml import etree
 
-        inline = package.part.new_pic_inline(io.BytesIO(page.picture.png), Pt(page.picture.width), Pt(page.picture.height))
+        inline = package.part.new_pic_inline(
+            io.BytesIO(page.picture.png), Pt(page.picture.width), Pt(page.picture.height)
+        )
         inline.docPr.attrib.update({"id": str(number + 1), "descr": description})
         look = '<w:pPr><w:spacing w:line="240" w:lineRule="auto"/><w:jc w:val="center"/></w:pPr>'
         yield f"<w:p>{look}<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r></w:p>"
@@ -143,13 +157,16 @@ def _table(page: Page) -> Iterator[str]:
     yield from (f'<w:gridCol w:w="{right - left}"/>' for left, right in pairwise(edges))
     yield "</w:tblGrid>"
     for row in page.rows:
-        yield f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' if row.is_head else ''}</w:trPr>{_cells(row, edges)}</w:tr>"
+        repeats = "<w:tblHeader/>" if row.is_head else ""
+        yield f"<w:tr><w:trPr><w:cantSplit/>{repeats}</w:trPr>{_cells(row, edges)}</w:tr>"
     yield "</w:tbl>"
 
 
 def _cells(row: Row, edges: Sequence[int]) -> str:
     rules = (f"<w:top {_RULE}/>" if row.rule_above else "") + (f"<w:bottom {_RULE}/>" if row.rule_below else "")
-    look = (f"<w:tcBorders>{rules}</w:tcBorders>" if rules else "") + ('<w:vAlign w:val="bottom"/>' if row.is_head else "")
+    look = (f"<w:tcBorders>{rules}</w:tcBorders>" if rules else "") + (
+        '<w:vAlign w:val="bottom"/>' if row.is_head else ""
+    )
     cells, at = [], 0
     for box in row.boxes:
         size = f'<w:tcW w:w="{edges[at + box.span] - edges[at]}" w:type="dxa"/>'

@@ -36,7 +36,9 @@ def pdf_bytes(documents: Sequence[Document], title: str) -> bytes:
             canvas.showPage()
         if painter.lacking:
             message = f"the PDF has no font for {' '.join(sorted(painter.lacking)[:20])} in {document.title}"
-            report(Finding("missing-font", "warning", message, "The RTF and DOCX files hold these characters; use them."))
+            report(
+                Finding("missing-font", "warning", message, "The RTF and DOCX files hold these characters; use them.")
+            )
     canvas.save()
     return saved.getvalue()
 
@@ -113,7 +115,9 @@ class _Painter:
         canvas, size, font = self._canvas, self._style.font_size, PDF_FONTS[self._style.font][bold]
         runs = [(font, line)] if line else []
         if not is_standard(line):
-            runs = [(font if standard else _SPARE_FONT, "".join(chars)) for standard, chars in groupby(line, is_standard)]
+            runs = [
+                (font if standard else _SPARE_FONT, "".join(chars)) for standard, chars in groupby(line, is_standard)
+            ]
             self.lacking |= {char for char in line if not is_standard(char) and ord(char) not in _spare_font()}
         widths = [canvas.stringWidth(text, name, size) for name, text in runs]
         x -= anchor * sum(widths)

@@ -33,7 +33,9 @@ class Heading:
 def paginate(output: Output, heading: Heading, style: PageStyle) -> Document:
     plain, bold = Ruler(style), Ruler(style, bold=True)
     document = _frame(f"{output.kind} {heading.number}", heading, style)
-    titles = [bold.paragraph(text, style.width, centred=True) for text in (f"{output.kind} {heading.number}", heading.title)]
+    titles = [
+        bold.paragraph(text, style.width, centred=True) for text in (f"{output.kind} {heading.number}", heading.title)
+    ]
     footnotes = [plain.paragraph(text, style.width) for text in (*heading.footnotes, *output.footnotes)]
     lines = sum(len(text.lines) for text in titles) + max(1, sum(len(text.lines) for text in footnotes))
     # The spare line takes up what rules and rounding add in a word processor.

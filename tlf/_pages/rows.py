@@ -24,7 +24,7 @@ class Setter:
         rows = []
         for level in range(depth):
             is_last, boxes = level == depth - 1, []
-            for _, members in groupby(range(len(columns)), key=lambda at: at if is_last else padded[at][: level + 1]):  # noqa: B023
+            for _, members in groupby(range(len(columns)), key=lambda at: at if is_last else padded[at][: level + 1]):
                 first, *rest = members
                 text, centred = padded[first][level], columns[first].numeric
                 content = self._bold.paragraph(text, self._room(first, 1 + len(rest)), centred=centred)
@@ -34,7 +34,9 @@ class Setter:
 
     def across(self, text: str, *, depth: int = 0, centred: bool = False) -> Row:
         count = len(self._panel.columns)
-        return Row([Box(self._plain.paragraph(text, self._room(0, count), centred=centred, indent=INDENT * depth), count)])
+        return Row(
+            [Box(self._plain.paragraph(text, self._room(0, count), centred=centred, indent=INDENT * depth), count)]
+        )
 
     def row(self, row: GridRow, *, at_top: bool = False) -> Row:
         if row.heading:

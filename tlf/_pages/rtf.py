@@ -70,7 +70,9 @@ def _header_and_footer(document: Document) -> Iterator[str]:
             yield f"{start} {_escaped(text)}" + (rf"\tab {right}" if index == at else "") + r"\par"
         yield "}"
 
-    yield from lines("header", document.header, f"Page {field('PAGE', 1)} of {field('NUMPAGES', len(document.pages))}", 0)
+    yield from lines(
+        "header", document.header, f"Page {field('PAGE', 1)} of {field('NUMPAGES', len(document.pages))}", 0
+    )
     yield from lines("footer", document.footer, _escaped(document.stamp), len(document.footer) - 1)
 
 

@@ -32,7 +32,14 @@ Test: TypeAlias = Method | Comparison | Sequence[Method | Comparison] | None
 
 
 def compare(
-    method: Method, /, *, against: str | None = None, cell: str = "{p}", heading: str = "p-value", blank_if_none: bool = False, **options: Any
+    method: Method,
+    /,
+    *,
+    against: str | None = None,
+    cell: str = "{p}",
+    heading: str = "p-value",
+    blank_if_none: bool = False,
+    **options: Any,
 ) -> Comparison:
     """A column for the `test=` of a block, filled by `method(records, variable, by=arm, **options)`.
 
@@ -43,7 +50,7 @@ def compare(
     return Comparison(method, against, cell, heading, blank_if_none, options)
 
 
-def test_cells(test: Test, scope: Scope, variable: str, records: pl.DataFrame | None = None) -> dict[Path, Cell]:
+def comparisons(test: Test, scope: Scope, variable: str, records: pl.DataFrame | None = None) -> dict[Path, Cell]:
     """The cells that compare `variable` between the arms."""
     frame = scope.data if records is None else records
     cells = {}
@@ -53,7 +60,9 @@ def test_cells(test: Test, scope: Scope, variable: str, records: pl.DataFrame | 
         columns: dict[Path, Sequence[str]] = {(comparison._heading,): scope.arms}
         if against is not None:
             check_option("against", against, scope.arms)
-            columns = {(comparison._heading, f"{arm} vs {against}"): [arm, against] for arm in scope.arms if arm != against}
+            columns = {
+                (comparison._heading, f"{arm} vs {against}"): [arm, against] for arm in scope.arms if arm != against
+            }
             if "reference" in inspect.signature(comparison._method).parameters:
                 options["reference"] = against
         for key, arms in columns.items():
@@ -62,18 +71,20 @@ def test_cells(test: Test, scope: Scope, variable: str, records: pl.DataFrame | 
                 cells[key] = scope.cell("", {}, pl.DataFrame())
                 continue
             result = comparison._method(compared, variable, by=scope.by, **options)
-            cells[key] = result_cell(scope, comparison._cell, dict(result.results().select("statistic", "value").rows()), result)
+            cells[key] = result_cell(
+                scope, comparison._cell, dict(result.results().select("statistic", "value").rows()), result
+            )
     return cells
 
 
-def event_test_cells(test: Test, scope: Scope) -> dict[Path, Cell]:
+def event_comparisons(test: Test, scope: Scope) -> dict[Path, Cell]:
     """The cells that compare how many of each arm's subjects have a record in scope."""
     if test is None:
         return {}
     keys = ["USUBJID", scope.by]
     affected = scope.data.select(keys).unique().with_columns(pl.lit("Y").alias(EVENT))
     subjects = scope.subjects.drop(EVENT, strict=False).join(affected, on=keys, how="left", maintain_order="left")
-    return test_cells(test, scope, EVENT, subjects.with_columns(pl.col(EVENT).fill_null("N")))
+    return comparisons(test, scope, EVENT, subjects.with_columns(pl.col(EVENT).fill_null("N")))
 
 
 def result_cell(scope: Scope, template: str, values: Mapping[str, float | None], result: Result) -> Cell:

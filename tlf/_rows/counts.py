@@ -6,14 +6,16 @@ from typing import Any, Literal
 import polars as pl
 
 from tlf._results import Cell, Line, Path
-from tlf._rows.comparisons import Test, event_test_cells, test_cells
+from tlf._rows.comparisons import Test, event_comparisons, comparisons
 from tlf._scope import Rows, Scope, count_subjects, under
 from trialdata import check_option, require
 
 Levels = Sequence[Any] | Mapping[Any, str] | None
 
 
-def subjects(label: str, where: pl.Expr | None = None, *, events: bool = False, cell: str | None = None, test: Test = None) -> Rows:
+def subjects(
+    label: str, where: pl.Expr | None = None, *, events: bool = False, cell: str | None = None, test: Test = None
+) -> Rows:
     """One row: the subjects who have a record that meets `where`, as n and percent of the column's N.
 
     `events` adds the number of records. `cell` replaces the study's template, and may name n, N, percent and events.
@@ -24,9 +26,10 @@ def subjects(label: str, where: pl.Expr | None = None, *, events: bool = False, 
 
 def subject_cells(scope: Scope, events: bool, template: str | None, test: Test) -> dict[Path, Cell]:
     cells: dict[Path, Cell] = {
-        (arm,): scope.count(records, scope.sizes[arm], events=events, template=template) for arm, records in scope.columns()
+        (arm,): scope.count(records, scope.sizes[arm], events=events, template=template)
+        for arm, records in scope.columns()
     }
-    return cells | event_test_cells(test, scope)
+    return cells | event_comparisons(test, scope)
 
 
 def counts(
@@ -58,7 +61,7 @@ def counts(
             part = groups.get(value) or scope.within(variable, value, scope.data.clear())
             lines.append(Line((text,), {(arm,): part.count(records, sizes[arm]) for arm, records in part.columns()}))
         heading = scope.conventions.label(scope.data, variable) if label is None else label
-        return under(heading, lines, test_cells(test, scope, variable))
+        return under(heading, lines, comparisons(test, scope, variable))
 
     return Rows(build)
 
@@ -89,8 +92,10 @@ def shift(
             for after, text in _levels(scope, value, levels).items():
                 moved = began.within(value, after, began.data.filter(pl.col(value) == after))
                 for arm, records in moved.columns():
-                    rows[text][arm, f"{head} at baseline"] = moved.count(records, (sizes if denominator == "baseline" else both)[arm])
-        return under("", [Line((text,), cells) for text, cells in rows.items()], test_cells(test, scope, value))
+                    rows[text][arm, f"{head} at baseline"] = moved.count(
+                        records, (sizes if denominator == "baseline" else both)[arm]
+                    )
+        return under("", [Line((text,), cells) for text, cells in rows.items()], comparisons(test, scope, value))
 
     return Rows(build)
 

@@ -10,7 +10,9 @@ from tlf._rows.comparisons import result_cell
 from tlf._scope import Rows, Scope, under
 
 
-def estimates(result: Result | Callable[[pl.DataFrame], Result], statistics: Mapping[str, str], *, label: str = "") -> Rows:
+def estimates(
+    result: Result | Callable[[pl.DataFrame], Result], statistics: Mapping[str, str], *, label: str = ""
+) -> Rows:
     """Any result of `biostat`, as a row for each of `statistics`, such as `{"LS mean (SE)": "{estimate} ({se})"}`.
 
     An estimate stands in its arm's column. Differences stand under a heading for their reference, in the column of the

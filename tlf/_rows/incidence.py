@@ -31,13 +31,17 @@ def incidence(
     for order in orders:
         check_option("sort", order, Sort)
     if len(orders) != len(terms):
-        raise failure("bad-argument", f"sort names {len(orders)} orders for {len(terms)} terms", "Give one, or one each.")
+        raise failure(
+            "bad-argument", f"sort names {len(orders)} orders for {len(terms)} terms", "Give one, or one each."
+        )
 
     def nested(scope: Scope, depth: int) -> list[Line]:
         if depth == len(terms):
             return []
         groups = scope.groups(terms[depth])
-        subjects = {term: count_subjects(part.data) if orders[depth] == "frequency" else 0 for term, part in groups.items()}
+        subjects = {
+            term: count_subjects(part.data) if orders[depth] == "frequency" else 0 for term, part in groups.items()
+        }
         lines = []
         for term in sorted(groups, key=lambda term: (term is None, -subjects[term], str(term).casefold(), str(term))):
             cells = subject_cells(groups[term], events, cell, test)

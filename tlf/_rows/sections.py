@@ -30,14 +30,16 @@ def section(
     return Rows(lines)
 
 
-def each(variables: Names, *rows: Rows) -> Rows:
-    """`rows` under a heading for each value of the variable that occurs; nested, if several variables are named.
+def each(variables: Names, *rows: Rows, where: pl.Expr | None = None) -> Rows:
+    """`rows` under a heading for each value of the variable in the records that meet `where`; several nest.
 
     Records in which it is missing, such as a weight without a time point, come first and have no heading.
     """
     first, *rest = as_names(variables)
     inner = [each(rest, *rows)] if rest else rows
-    return Rows(lambda scope: [line for text, part in ordered_groups(scope, first) for line in under(text, build(inner, part))])
+    return Rows(
+        lambda scope: [line for text, part in ordered_groups(scope.where(where), first) for line in under(text, build(inner, part))]
+    )
 
 
 def ordered_groups(scope: Scope, variable: str) -> Iterator[tuple[str, Scope]]:

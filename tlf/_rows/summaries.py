@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import biostat
 from tlf._results import Cell, Line, Path
-from tlf._rows.comparisons import Test, test_cells
+from tlf._rows.comparisons import Test, comparisons
 from tlf._rows.sections import ordered_groups
 from tlf._scope import Rows, Scope, under
 from trialdata import links, require
@@ -36,7 +36,7 @@ def summary(
         heading = scope.conventions.label(scope.data, variable) if isinstance(variable, str) else ""
         tested = variable if isinstance(variable, str) else list(variable.values())[-1]
         lines = [Line((name,), cells) for name, cells in rows.items()]
-        return under(heading if label is None else label, lines, test_cells(test, scope, tested))
+        return under(heading if label is None else label, lines, comparisons(test, scope, tested))
 
     return Rows(build)
 
@@ -55,7 +55,9 @@ def by_visit(
 
     def build(scope: Scope) -> list[Line]:
         return [
-            Line((text,), {(*column, name): cell for column, name, cell in _cells(part, variable, statistics, precision)})
+            Line(
+                (text,), {(*column, name): cell for column, name, cell in _cells(part, variable, statistics, precision)}
+            )
             for text, part in ordered_groups(scope, visit)
             if text
         ]
@@ -66,7 +68,9 @@ def by_visit(
 def _cells(
     scope: Scope, variable: str | Mapping[str, str], statistics: Mapping[str, str], precision: int | None
 ) -> Iterator[tuple[Path, str, Cell]]:
-    parts: dict[Path, str] = {(): variable} if isinstance(variable, str) else {(head,): name for head, name in variable.items()}
+    parts: dict[Path, str] = (
+        {(): variable} if isinstance(variable, str) else {(head,): name for head, name in variable.items()}
+    )
     require(scope.data, parts.values())
     for part, name in parts.items():
         # Beside a value, a change that nobody has (at baseline) is not a failed estimate but no estimate at all.
@@ -76,5 +80,7 @@ def _cells(
             result = biostat.summary(records, name)
             values = dict(result.results().select("statistic", "value").rows())
             for line, template in statistics.items():
-                cell = scope.cell("" if absent else template, values, result.records, precision=decimals, method=f"Summary of {name}")
+                cell = scope.cell(
+                    "" if absent else template, values, result.records, precision=decimals, method=f"Summary of {name}"
+                )
                 yield (arm, *part), line, cell

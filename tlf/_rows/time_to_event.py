@@ -16,9 +16,15 @@ _QUARTILES = {"Q1": "25th percentile", "Median": "Median", "Q3": "75th percentil
 
 
 def time_to_event(
-    time: str = "AVAL", censor: str = "CNSR", *, at: Sequence[float] = (), unit: str = "days", cell: str = _WITH_LIMITS, log_rank: bool = True
+    time: str = "AVAL",
+    censor: str = "CNSR",
+    *,
+    at: Sequence[float] = (),
+    unit: str = "days",
+    cell: str = _WITH_LIMITS,
+    log_rank: bool = True,
 ) -> Rows:
-    """Events and censored subjects, Kaplan-Meier quartiles, the percent event-free `at` given times, and the log-rank test.
+    """Events, censored subjects, Kaplan-Meier quartiles, percent event-free `at` given times, and the log-rank test.
 
     `cell` is the template of a quartile. The records must be those of one parameter.
     """
@@ -37,9 +43,14 @@ def time_to_event(
         lines += under(f"Time to event, {unit} (95% CI)", _by_label(scope, quartiles, cell, _QUARTILES))
         if at:
             survival = {arm: fit.at(at) for arm, fit in fits.items()}
-            lines += under("Event-free, % (95% CI)", _by_label(scope, survival, _WITH_LIMITS, {f"{t:g}": f"At {t:g} {unit}" for t in at}))
+            lines += under(
+                "Event-free, % (95% CI)",
+                _by_label(scope, survival, _WITH_LIMITS, {f"{t:g}": f"At {t:g} {unit}" for t in at}),
+            )
         if log_rank and len(scope.arms) > 1:
-            lines += result_lines(scope, biostat.log_rank(scope.data, time, censor, by=scope.by), {"Log-rank p-value": "{p}"})
+            lines += result_lines(
+                scope, biostat.log_rank(scope.data, time, censor, by=scope.by), {"Log-rank p-value": "{p}"}
+            )
         return lines
 
     return Rows(build)
@@ -57,4 +68,6 @@ def _by_label(scope: Scope, results: dict[str, biostat.Estimates], template: str
         values = dict(result.results().filter(label=label).select("statistic", "value").rows())
         return result_cell(scope, template, dict.fromkeys(["estimate", "lower", "upper"]) | values, result)
 
-    return [Line((text,), {(arm,): cell(result, label) for arm, result in results.items()}) for label, text in texts.items()]
+    return [
+        Line((text,), {(arm,): cell(result, label) for arm, result in results.items()}) for label, text in texts.items()
+    ]
