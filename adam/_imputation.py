@@ -53,7 +53,7 @@ def impute_date(
 ) -> pl.DataFrame:
     """Add the date or datetime `name` (ASTDT, AENDTM, ...) from ISO 8601 text, with its flags (ASTDTF, AENTMF).
 
-    A partial value stands for a span, and `fill` picks its first or last moment, or its middle (the 15th, 1 July, noon).
+    A partial value stands for a span, and `fill` picks its first or last moment, or its middle (15th, 1 July, noon).
     `up_to` is the largest part that may be imputed: with "day", a year alone stays missing. With "year", a wholly
     missing value takes `not_before` (filling "first") or `not_after` (filling "last").
 

@@ -26,10 +26,9 @@ class GridColumn:
 @dataclass(frozen=True)
 class GridRow:
     texts: tuple[str, ...]
-    """One per column; but a heading has only its label, and a row that is `across` the arms has one result."""
+    """One per column; but a heading has only its label."""
     depth: int = 0
     heading: bool = False
-    across: bool = False
     repeats: int = 0
     """How many leading texts are those of the row before, and so are printed only at the top of a page."""
 
@@ -50,7 +49,7 @@ class Output:
     _lines: Sequence[Line] = ()
 
     def results(self) -> pl.DataFrame:
-        """Every number: its row, column and statistic, its unrounded value and printed text, and how it was computed."""
+        """Every number with its row, column and statistic: unrounded, as printed, and how it was computed."""
         return results_of(self._lines)
 
 

@@ -44,11 +44,12 @@ def layout(
             tuple(str(label) for label in labels if label is not None)
             for labels in (key[: len(row_names)], key[len(row_names) :])
         )
+        column = column or ("",)
         if not row or part["statistic"].is_duplicated().any():
             message = f"the cell in row {row} and column {column} has no row label, or has a statistic twice"
             raise failure("duplicate-key", message, "Add to rows= or columns= what tells the results apart.", part)
         values = dict(part.select("statistic", pl.col("value").cast(pl.Float64)).rows())
-        template = templates.get(row[-1]) or templates.get(column[-1] if column else "")
+        template = templates.get(row[-1]) or templates.get(column[-1])
         template = template or (cells if isinstance(cells, str) else ", ".join(f"{{{name}}}" for name in values))
         if "text" in part.columns and part["text"].count() and not part["value"].count():
             template = " ".join(part["text"].drop_nulls()).replace("{", "{{").replace("}", "}}")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from string import ascii_lowercase
 
 from tlf._numbers import Numbers
-from tlf._results import ACROSS, Line, Path
+from tlf._results import Line, Path
 
 
 def method_notes(lines: Sequence[Line], arms: Collection[str]) -> tuple[dict[tuple[Path, str], str], list[str]]:
@@ -15,16 +15,18 @@ def method_notes(lines: Sequence[Line], arms: Collection[str]) -> tuple[dict[tup
             if cell.footnoted:
                 methods.setdefault(key, {})[cell.method] = None
     letters: dict[str, str] = {}
-    marks, notes = {}, []
+    marks = {}
+    # A method reads "model; detail". Results of one model share a footnote.
+    notes: dict[str, dict[str, None]] = {}
     for key, used in methods.items():
-        is_test_column = key != ACROSS and key[0] not in arms
         for method in used:
-            lead = f"{key[0]}:" if is_test_column else ""
-            if is_test_column and len(used) > 1:
+            lead = "" if key[0] in arms else f"{key[0]}:"
+            if lead and len(used) > 1:
                 lead = letters.setdefault(method, f"[{ascii_lowercase[len(letters) % 26]}]")
                 marks[key, method] = f" {lead}"
-            notes.append(f"{lead} {method.removesuffix('.')}.".lstrip())
-    return marks, list(dict.fromkeys(notes))
+            model, *details = method.removesuffix(".").split("; ")
+            notes.setdefault(f"{lead} {model}".lstrip(), {}).update(dict.fromkeys(details))
+    return marks, ["; ".join([model, *details]) + "." for model, details in notes.items()]
 
 
 def not_estimable_note(lines: Sequence[Line], numbers: Numbers) -> list[str]:

@@ -10,7 +10,7 @@ from trialdata import failure, links, source_of, suggestion
 
 Path = tuple[str, ...]
 SEPARATOR = " / "
-ACROSS: Path = ()
+ACROSS: Path = ("Across arms",)
 """The column of a result that belongs to no one arm."""
 
 _RESULTS = {
@@ -19,7 +19,7 @@ _RESULTS = {
     **dict.fromkeys(["text", "dataset", "filter", "method"], pl.String),
     "denominator": pl.Int64,
 }
-_RECORDS = pl.Schema({"row": pl.String, "column": pl.String, "source": pl.String, "records": pl.List(pl.UInt32)})
+_RECORDS = {**dict.fromkeys(["row", "column", "source"], pl.String()), "records": pl.List(pl.UInt32)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from tlf._body import Grid, GridColumn, GridRow, Table
 from tlf._notes import method_notes, not_estimable_note
 from tlf._numbers import Digits, Numbers
 from tlf._population import opening_scope
-from tlf._results import ACROSS, SEPARATOR, Cell, Line, Path
+from tlf._results import SEPARATOR, Cell, Line, Path
 from tlf._scope import Rows, build
 from trialdata import Frame, failure, links
 
@@ -66,14 +66,14 @@ def assemble(
         cell = line.cells.get(key)
         return "" if cell is None else cell.text() + marks.get((key, cell.method), "")
 
-    rows = []
-    for line in lines:
-        depth = len(line.path) - 1
-        if line.cells and line.cells.keys() != {ACROSS}:
-            rows.append(GridRow((line.path[-1], *(text(line, key) for key in keys)), depth))
-        else:
-            across = [text(line, ACROSS)] if line.cells else []
-            rows.append(GridRow((line.path[-1], *across), depth, heading=not across, across=bool(across)))
+    rows = [
+        GridRow(
+            (line.path[-1], *(text(line, key) for key in keys if line.cells)),
+            len(line.path) - 1,
+            heading=not line.cells,
+        )
+        for line in lines
+    ]
     columns = [
         GridColumn((arms.get(key[0], key[0]), *key[1:]), numeric=True, family=key[1:] if key[0] in arms else key[:1])
         for key in keys
@@ -87,7 +87,7 @@ def assemble(
 
 def _column_keys(lines: Sequence[Line], arms: list[str]) -> list[Path]:
     """The arms' columns and then the others, each in the order in which it first appears."""
-    used = list(dict.fromkeys(key for line in lines for key in line.cells if key != ACROSS))
+    used = list(dict.fromkeys(key for line in lines for key in line.cells))
     parts = list(dict.fromkeys(key[1:] for key in used if key[0] in arms)) or [()]
     others = [key for key in used if key[0] not in arms]
     firsts = list(dict.fromkeys(key[0] for key in others))

@@ -112,7 +112,7 @@ def _draw(
     curves, numbers = figure.subplots(2, sharex=True, height_ratios=[18, len(arms)])
     handles = []
     for arm, look in zip(arms, looks(len(arms)), strict=True):
-        percent = arm.curve.with_columns(100 * pl.col("survival"))
+        percent = arm.curve.with_columns(survival=100 * pl.col("survival"))
         censored = percent.filter(pl.col("censored") > 0)
         handles += curves.step(percent["time"].to_numpy(), percent["survival"].to_numpy(), where="post", **look)
         curves.plot(

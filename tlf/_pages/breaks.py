@@ -14,7 +14,7 @@ Band = Sequence[Row]
 
 _GROUP_SPACE = 5.0
 _RULE_SPACE = 2.0
-_SMALL_GROUP = 0.3
+_SMALL_GROUP = 0.4
 """A group that takes no more than this share of a page is not split."""
 
 

@@ -11,6 +11,7 @@ from tlf._pages.model import PADDING, PageStyle
 from trialdata import failure
 
 INDENT = 9.0
+_GUTTER = 8.0
 _WHOLE_PART = re.compile(r"\D*\d+|[^ ,]*")
 # Shares of the page's width. Wrapping text narrower than the first makes tall, thin cells; a word longer than the
 # second is broken.
@@ -101,17 +102,13 @@ def _needs(grid: Grid, style: PageStyle) -> list[Need]:
 
 def _need(grid: Grid, index: int, style: PageStyle) -> Need:
     plain, bold, column = Ruler(style), Ruler(style, bold=True), grid.columns[index]
-    cells = {
-        (row.texts[index], 0 if index else INDENT * row.depth)
-        for row in grid.rows
-        if not row.heading and not (row.across and index)
-    }
+    cells = {(row.texts[index], 0 if index else INDENT * row.depth) for row in grid.rows if not row.heading}
     figures = {text for text, _ in cells if column.numeric and is_figure(text)}
     words = [(text, indent) for text, indent in cells if text not in figures]
     before = max((plain.width(whole_part(text)) for text in figures), default=0)
     after = max((plain.width(text[len(whole_part(text)) :]) + 1 for text in figures), default=0)
 
-    unwrapped = max([before + after, *(indent + plain.width(text) for text, indent in words)])
+    unwrapped = max([before + after + _GUTTER, *(indent + plain.width(text) for text, indent in words)])
     longest = max([0, *(indent + plain.widest_word(text) for text, indent in words)])
     # A spanning head's longest word is shared among the columns under it.
     head = max(

@@ -72,7 +72,7 @@ def _describe(package: Any, document: Document) -> None:
     core.created = core.modified = document.created
     properties = "".join(
         f'<property fmtid="{_USER_PROPERTIES}" pid="{pid}" name={quoteattr(name)}>'
-        f'<vt:lpwstr>{escape(value)}</vt:lpwstr></property>'
+        f"<vt:lpwstr>{escape(value)}</vt:lpwstr></property>"
         for pid, (name, value) in enumerate(document.properties.items(), start=2)
     )
     xml = (

@@ -41,10 +41,6 @@ class Setter:
     def row(self, row: GridRow, *, at_top: bool = False) -> Row:
         if row.heading:
             return self.across(row.texts[0], depth=row.depth)
-        if row.across:
-            count = len(self._panel.columns) - 1
-            result = self._plain.paragraph(row.texts[1], self._room(1, count), centred=True)
-            return Row([Box(self._cell(0, row.texts[0], row.depth)), Box(result, count)])
         texts = (row.texts[index] if at_top or index >= row.repeats else "" for index in self._panel.columns)
         return Row([Box(self._cell(at, text, row.depth)) for at, text in enumerate(texts)])
 

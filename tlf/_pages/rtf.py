@@ -18,7 +18,9 @@ def rtf_bytes(document: Document) -> bytes:
     margins = {"l": style.side, "r": style.side, "t": document.top, "b": document.bottom}
     landscape = style.orientation == "landscape"
     parts = [
-        rf"{{\rtf1\ansi\ansicpg1252\uc1\deff0{{\fonttbl{{\f0{_FAMILIES[style.font]}\fcharset0 {style.font};}}}}",
+        # Without \stshfdbch, LibreOffice takes the file for one from Word 97 and widens runs of spaces.
+        r"{\rtf1\ansi\ansicpg1252\uc1\deff0\stshfdbch0",
+        rf"{{\fonttbl{{\f0{_FAMILIES[style.font]}\fcharset0 {style.font};}}}}",
         *_properties(document),
         rf"\paperw{width}\paperh{height}" + "".join(rf"\marg{side}{twips(size)}" for side, size in margins.items()),
         (r"\landscape" if landscape else "") + r"\sectd" + (r"\lndscpsxn" if landscape else ""),

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import polars as pl
 
 from tlf._results import Cell, Line, Path
-from tlf._rows.comparisons import Test, event_comparisons, comparisons
+from tlf._rows.comparisons import Test, comparisons, event_comparisons
 from tlf._scope import Rows, Scope, count_subjects, under
 from trialdata import check_option, require
 

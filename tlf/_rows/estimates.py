@@ -16,7 +16,7 @@ def estimates(
     """Any result of `biostat`, as a row for each of `statistics`, such as `{"LS mean (SE)": "{estimate} ({se})"}`.
 
     An estimate stands in its arm's column. Differences stand under a heading for their reference, in the column of the
-    arm that is compared with it. What belongs to no arm stands across them. The method becomes a footnote.
+    arm that is compared with it. What belongs to no arm has a column of its own. The method becomes a footnote.
     `result` may be a function of the records in scope, so that `each` can repeat it.
     """
 

@@ -38,7 +38,9 @@ def each(variables: Names, *rows: Rows, where: pl.Expr | None = None) -> Rows:
     first, *rest = as_names(variables)
     inner = [each(rest, *rows)] if rest else rows
     return Rows(
-        lambda scope: [line for text, part in ordered_groups(scope.where(where), first) for line in under(text, build(inner, part))]
+        lambda scope: [
+            line for text, part in ordered_groups(scope.where(where), first) for line in under(text, build(inner, part))
+        ]
     )
 
 

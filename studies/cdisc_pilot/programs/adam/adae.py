@@ -6,7 +6,8 @@ from .subjects import with_subject
 
 TERM = col("AEDECOD")
 DERMATOLOGIC = TERM.str.contains_any(["APPLICATION", "DERMATITIS", "ERYTHEMA", "BLISTER"]) | (
-    (col("AEBODSYS") == "SKIN AND SUBCUTANEOUS TISSUE DISORDERS") & ~TERM.is_in(["COLD SWEAT", "HYPERHIDROSIS", "ALOPECIA"])
+    (col("AEBODSYS") == "SKIN AND SUBCUTANEOUS TISSUE DISORDERS")
+    & ~TERM.is_in(["COLD SWEAT", "HYPERHIDROSIS", "ALOPECIA"])
 )
 
 
@@ -27,6 +28,11 @@ def adae(ae: DataFrame, adsl: DataFrame) -> DataFrame:
             CQ01NAM=adam.query({"DERMATOLOGIC EVENTS": DERMATOLOGIC}),
         )
         .pipe(adam.flag_occurrences, {"AOCCFL": [], "AOCCSFL": soc, "AOCCPFL": pt}, order=order, where=emergent)
-        .pipe(adam.flag_occurrences, {"AOCC02FL": [], "AOCC03FL": soc, "AOCC04FL": pt}, order=order, where=emergent & serious)
+        .pipe(
+            adam.flag_occurrences,
+            {"AOCC02FL": [], "AOCC03FL": soc, "AOCC04FL": pt},
+            order=order,
+            where=emergent & serious,
+        )
         .pipe(adam.flag_first, "AOCC01FL", order=order, where=emergent & col("CQ01NAM").is_not_null())
     )

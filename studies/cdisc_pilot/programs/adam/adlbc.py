@@ -32,6 +32,12 @@ def adlbc(lb: DataFrame, adsl: DataFrame) -> DataFrame:
         .pipe(adam.add_baseline, where=col("AVISITN") == 0)
         .pipe(adam.add_change, where=col("ABLFL").is_null())
         .pipe(adam.flag_last, "AENTMTFL", by=SERIES, order="AVISITN", where=on_treatment)
-        .pipe(adam.flag_first, "ANL01FL", by=SERIES, order=[-extremity, "AVISITN"], where=on_treatment & col("AVAL").is_not_null())
+        .pipe(
+            adam.flag_first,
+            "ANL01FL",
+            by=SERIES,
+            order=[-extremity, "AVISITN"],
+            where=on_treatment & col("AVAL").is_not_null(),
+        )
         .pipe(adam.add_copies, END_OF_TREATMENT, where=col("AENTMTFL") == "Y")
     )

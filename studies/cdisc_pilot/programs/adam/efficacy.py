@@ -7,7 +7,11 @@ from trialsmith import adam, dataset
 from ..schedule import EFFICACY_WINDOWS
 from .subjects import with_subject
 
-ADAS_MAXIMA = {f"ACITM{item:02}": 5 for item in (2, 4, 5, 6, 11, 12, 13, 14)} | {"ACITM01": 10, "ACITM07": 8, "ACITM08": 12}
+ADAS_MAXIMA = {f"ACITM{item:02}": 5 for item in (2, 4, 5, 6, 11, 12, 13, 14)} | {
+    "ACITM01": 10,
+    "ACITM07": 8,
+    "ACITM08": 12,
+}
 
 
 @dataset
@@ -35,6 +39,12 @@ def windowed(assessments: DataFrame, adsl: DataFrame) -> DataFrame:
         .with_columns(ADT=adam.date("QSDTC"))
         .with_columns(ADY=adam.study_day("ADT", reference="TRTSDT"))
         .pipe(adam.add_windows, EFFICACY_WINDOWS)
-        .pipe(adam.flag_first, "ANL01FL", by=["USUBJID", "AVISITN"], order=nearest, where=col("AVAL").is_not_null() & col("AVISITN").is_not_null())
+        .pipe(
+            adam.flag_first,
+            "ANL01FL",
+            by=["USUBJID", "AVISITN"],
+            order=nearest,
+            where=col("AVAL").is_not_null() & col("AVISITN").is_not_null(),
+        )
         .pipe(adam.carry_forward, EFFICACY_WINDOWS, where=col("ANL01FL") == "Y")
     )

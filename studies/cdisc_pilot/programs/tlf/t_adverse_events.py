@@ -2,7 +2,7 @@ from polars import DataFrame, Expr, col
 
 from trialsmith import biostat, output, tlf
 
-NOTE = "Cells show subjects (%) [events]. Emergent: starting on or after the first dose; an unknown day is taken as the 1st."
+NOTE = "Cells show subjects (%) [events]. Emergent: began on or after the first dose (unknown day: the 1st)."
 
 
 @output("Treatment-emergent adverse events", number="14.3.2", population="SAFFL", footnotes=[NOTE])
@@ -17,5 +17,7 @@ def t_sae_soc_pt(adsl: DataFrame, adae: DataFrame) -> tlf.Table:
 
 def by_soc_and_pt(adsl: DataFrame, adae: DataFrame, where: Expr) -> tlf.Table:
     fisher = tlf.compare(biostat.fisher, against="Placebo", blank_if_none=True)
-    rows = tlf.incidence("AEBODSYS", "AEDECOD", overall="ANY BODY SYSTEM", sort=["alphabetical", "frequency"], events=True, test=fisher)
+    rows = tlf.incidence(
+        "AEBODSYS", "AEDECOD", overall="ANY BODY SYSTEM", sort=["alphabetical", "frequency"], events=True, test=fisher
+    )
     return tlf.table(adsl, adae, by="TRT01A", where=where, rows=rows, stub="System organ class / Preferred term")

@@ -3,7 +3,10 @@ from polars import DataFrame, col
 from trialsmith import biostat, output, tlf
 
 MOST_EXTREME = (col("ANL01FL") == "Y") & (col("AVISITN") != 99)
-EXTREME = "Each subject's value is the one from Weeks 2 to 24 that lies farthest from either wide limit (0.5 x lower, 1.5 x upper)."
+EXTREME = (
+    "Each subject's value is the one from Weeks 2 to 24 that lies farthest from either wide limit: "
+    "half the lower limit of normal, or 1.5 times the upper."
+)
 VISITS = "Baseline is the first screening visit. End of Treatment is the last of Weeks 2 to 24."
 
 
@@ -23,7 +26,9 @@ def t_lab_shift(adsl: DataFrame, adlbc: DataFrame) -> tlf.Table:
     cmh = tlf.compare(biostat.cmh, strata="BNRIND", statistic="general association")
     rows = tlf.each("PARAM", tlf.shift("BNRIND", "ANRIND", test=cmh))
     note = "Percentages are of n, the subjects in that baseline category."
-    return tlf.table(adsl, adlbc, by="TRT01A", where=MOST_EXTREME, rows=rows, stub="Test / On treatment", footnotes=[note])
+    return tlf.table(
+        adsl, adlbc, by="TRT01A", where=MOST_EXTREME, rows=rows, stub="Test / On treatment", footnotes=[note]
+    )
 
 
 @output("Glucose (mmol/L): change at Week 20", number="14.3.7", population="ITTFL")
@@ -45,4 +50,6 @@ def t_glucose_ancova(adsl: DataFrame, adlbc: DataFrame) -> tlf.Table:
     ]
     decimals = {"estimate": 2, "lower": 2, "upper": 2}
     note = "Subjects with a value at both baseline and Week 20."
-    return tlf.table(adsl, adlbc, by="TRT01P", arms=[placebo, high], where=used, rows=rows, decimals=decimals, footnotes=[note])
+    return tlf.table(
+        adsl, adlbc, by="TRT01P", arms=[placebo, high], where=used, rows=rows, decimals=decimals, footnotes=[note]
+    )

@@ -48,7 +48,10 @@ def ancova(response: str, covariates: str) -> list[tlf.Rows]:
     def differences(records: DataFrame) -> biostat.Result:
         return biostat.linear_model(records, f"{response} ~ TRTP + {covariates}").differences("TRTP", pairs=PAIRS)
 
-    return [tlf.estimates(dose_response, {"Dose response: p-value": "{p}"}), tlf.estimates(differences, INFERENCE)]
+    return [
+        tlf.estimates(dose_response, {"p-value for the slope on dose (TRTPN)": "{p}"}),
+        tlf.estimates(differences, INFERENCE),
+    ]
 
 
 @output("ADAS-Cog(11) over time", number="14.2.3", population="EFFFL", footnotes=[ADAS, LOCF])
@@ -66,9 +69,15 @@ def t_adas_time(adsl: DataFrame, adadas: DataFrame) -> tlf.Table:
 def t_adas_mmrm(adsl: DataFrame, adadas: DataFrame) -> tlf.Table:
     used = ANALYSED & OBSERVED & (col("AVISITN") > 0)
     model = "CHG ~ TRTP * AVISIT + SITEGR1 + BASE + BASE:AVISIT"
-    fit = biostat.mmrm(adadas.filter(used), model, subject="USUBJID", visit="AVISIT", covariance="unstructured", df="kenward-roger")
+    fit = biostat.mmrm(
+        adadas.filter(used), model, subject="USUBJID", visit="AVISIT", covariance="unstructured", df="kenward-roger"
+    )
     rows = [
-        tlf.estimates(fit.ls_means("TRTP", at={"AVISIT": "Week 24"}), {"LS mean (SE)": "{estimate} ({se})"}, label="Change at Week 24"),
+        tlf.estimates(
+            fit.ls_means("TRTP", at={"AVISIT": "Week 24"}),
+            {"LS mean (SE)": "{estimate} ({se})"},
+            label="Change at Week 24",
+        ),
         tlf.estimates(fit.differences("TRTP", at={"AVISIT": "Week 24"}, pairs=PAIRS), INFERENCE),
     ]
     note = "Observed changes at Weeks 8, 16 and 24; nothing is carried forward."

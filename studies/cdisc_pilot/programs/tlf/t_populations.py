@@ -12,5 +12,5 @@ def t_populations(adsl: DataFrame) -> tlf.Table:
         tlf.subjects("Complete Week 24", col("COMP24FL") == "Y"),
         tlf.subjects("Complete Study", col("EOSSTT") == "COMPLETED"),
     ]
-    note = "Intent-to-Treat: randomised. Safety: also dosed. Efficacy: also assessed on ADAS-Cog and CIBIC+ after baseline."
+    note = "Intent-to-Treat: randomised. Safety: also dosed. Efficacy: also has ADAS-Cog and CIBIC+ after baseline."
     return tlf.table(adsl, by="TRT01P", total=True, rows=rows, stub="Population", footnotes=[note])
