@@ -18,18 +18,29 @@ def treatment_emergent(
     end: Column = "AENDT",
     if_start_missing: bool = False,
 ) -> pl.Expr:
-    """`Y` for an event that starts at or after the first dose, else missing. Give dates or datetimes, not a mixture.
+    """`Y` for an event that starts at or after the first dose, else missing. Times count if both sides have them.
 
     With `days_after`, it must also start no later than that many days after the last dose, if there is one. With
     `if_start_missing`, an event without a start counts unless it ended before the first dose.
     """
     began, dosed = as_expr(start), as_expr(first_dose)
-    emergent = began >= dosed
+    emergent = _not_before(began, dosed)
     if days_after is not None:
         emergent &= ((began.dt.date() - as_expr(last_dose).dt.date()).dt.total_days() <= days_after).fill_null(True)
     if if_start_missing:
-        emergent |= began.is_null() & dosed.is_not_null() & (as_expr(end) >= dosed).fill_null(True)
+        emergent |= began.is_null() & dosed.is_not_null() & _not_before(as_expr(end), dosed).fill_null(True)
     return flag(emergent)
+
+
+def _not_before(moment: pl.Expr, reference: pl.Expr) -> pl.Expr:
+    """polars would take a date for its midnight, and so put it before a dose on the same day."""
+
+    def compare(batch: pl.Series) -> pl.Series:
+        sides = batch.struct.unnest()
+        first, second = sides.cast(pl.Date) if pl.Date in sides.dtypes else sides
+        return first >= second
+
+    return pl.struct(moment=moment, reference=reference).map_batches(compare, return_dtype=pl.Boolean)
 
 
 def flag_occurrences(

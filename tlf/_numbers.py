@@ -82,7 +82,7 @@ def _significant(value: float, digits: int) -> str:
 
 def precision_of(values: pl.Series, most: int) -> int:
     """How many decimals the values were measured to, up to `most`."""
-    distinct = values.drop_nulls().unique().cast(pl.Float64)
+    distinct = values.drop_nulls().unique().cast(pl.Float64, strict=False)
     for places in range(most):
         scaled = distinct * 10**places
         if ((scaled - scaled.round()).abs() < 1e-6).all():

@@ -140,6 +140,7 @@ def _page(page: Page, number: int, package: Any, description: str) -> Iterator[s
         inline = package.part.new_pic_inline(
             io.BytesIO(page.picture.png), Pt(page.picture.width), Pt(page.picture.height)
         )
+        inline.attrib.update(dict.fromkeys(["distT", "distB", "distL", "distR"], "0"))
         inline.docPr.attrib.update({"id": str(number + 1), "descr": description})
         look = '<w:pPr><w:spacing w:line="240" w:lineRule="auto"/><w:jc w:val="center"/></w:pPr>'
         yield f"<w:p>{look}<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r></w:p>"
