@@ -78,3 +78,8 @@ def quadratic_form(score: Array, covariance: Array) -> tuple[float, int]:
 def divide(top: Array | float, bottom: Array) -> Array:
     """A ratio that is 0 where the denominator is."""
     return np.where(bottom != 0, top / np.where(bottom != 0, bottom, 1), 0.0)
+
+
+def exp(value: float | None) -> float | None:
+    """Back from the log scale. None stays None, and a result too large for a float is None too."""
+    return None if value is None or value > 709 else math.exp(value)

@@ -9,7 +9,7 @@ import polars as pl
 
 from biostat._arms import numbers
 from biostat._estimates import Estimate
-from biostat._inference import Array, check_inference, critical, level
+from biostat._inference import Array, check_inference, critical, exp, level
 from biostat._result import Result
 from biostat._sample import Sample, complete_cases
 from trialdata import Frame, check_option, failure
@@ -126,11 +126,6 @@ def geometric_mean(data: Frame, variable: str, *, alpha: float = 0.05) -> Geomet
 
 def positive(sample: Sample, variable: str) -> Sample:
     return sample.keep(pl.col(variable) > 0, f"{variable} not above 0")
-
-
-def exp(value: float | None) -> float | None:
-    """Back from the log scale. None stays None, and so becomes what is too large for a float."""
-    return None if value is None or value > 709 else math.exp(value)
 
 
 def mean_and_sd(values: Array) -> tuple[float, float | None]:

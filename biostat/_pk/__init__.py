@@ -1,0 +1,1 @@
+"""Noncompartmental pharmacokinetics, by the rules of Phoenix WinNonlin."""

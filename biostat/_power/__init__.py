@@ -1,0 +1,1 @@
+"""Power and sample size: what PROC POWER does."""
