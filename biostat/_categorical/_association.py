@@ -1,5 +1,6 @@
 """Large-sample tests of association between the arm and a categorical variable."""
 
+from numbers import Number
 from typing import Any, Literal
 
 import numpy as np
@@ -85,14 +86,10 @@ def _contrasts(levels: list[Any], totals: Array, scores: Scores | None) -> Array
     if scores is None:
         rows = np.eye(len(levels))[:-1]
     elif scores == "table":
-        values = np.arange(len(levels)) if isinstance(levels[0], str) else _as_numbers(levels)
+        values = np.array(levels if isinstance(levels[0], Number) else range(len(levels)), dtype=float)
         rows = np.array([(values - values.min()) / np.ptp(values)])
     else:
         midranks = totals.cumsum() - (totals - 1) / 2
         rows = np.array([midranks / {"rank": 1, "ridit": n, "modified ridit": n + 1}[scores]])
     centred: Array = rows - (rows @ (totals / n))[:, None]
     return centred
-
-
-def _as_numbers(levels: list[Any]) -> Array:
-    return np.array([value.toordinal() if hasattr(value, "toordinal") else value for value in levels], dtype=float)

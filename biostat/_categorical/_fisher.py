@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from biostat._arms import Level, Levels, as_levels
+from biostat._arms import Level, Levels, two_arms
 from biostat._categorical._counts import crosstab, fourfold
 from biostat._estimates import HypothesisTest
 from biostat._inference import Alternative, Array, check_inference, sides
@@ -43,14 +43,13 @@ def fisher(
     common: dict[str, Any] = {"method": method, "_omitted": ("statistic", "df")}
     if event is None and alternative != "two-sided":
         raise failure("bad-argument", "a one-sided test needs a direction", "Name the event= and the reference= arm.")
-    if event is None and reference is None:
+    if event is None:
         table = crosstab(data, variable, by, [], weight)
         counts, reason, account = table.counts[0], table.reason, table.account()
+        account |= {} if reference is None else two_arms(data, table.sample, by, reference).names()
     else:
-        pair = fourfold(data, variable, by, [] if event is None else as_levels(event), reference, [], weight)
+        pair = fourfold(data, variable, by, event, reference, [], weight)
         counts = np.array([[pair.x1[0], pair.n1[0] - pair.x1[0]], [pair.x0[0], pair.n0[0] - pair.x0[0]]])
-        if event is None:
-            counts = crosstab(data, variable, by, [], weight).counts[0]
         one_outcome = np.count_nonzero(counts.sum(axis=0)) < 2
         reason, account = pair.reason or (f"{variable} has only one outcome" if one_outcome else None), pair.account()
     if reason:

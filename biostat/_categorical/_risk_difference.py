@@ -47,6 +47,7 @@ def risk_difference(
     - "miettinen-nurminen" inverts the score test, whose variance has the factor N / (N - 1). "mee" lacks the factor;
       some call these the Farrington-Manning score limits.
     - "farrington-manning" is that test at `null`, with the limits that SAS prints beside it: estimate -/+ z se.
+      Its `se` is the one under `null`. With every other method `se` is Wald's.
 
     The test is of the difference `null`. For non-inferiority with a margin of 0.1, give `null=-0.1` and
     `alternative="greater"`. Limits are always two-sided. A stratum that lacks an arm is left out, and counted.

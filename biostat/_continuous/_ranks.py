@@ -10,7 +10,7 @@ from biostat import _rounding
 from biostat._arms import Level, numbers
 from biostat._continuous._samples import TwoSamples, two_samples
 from biostat._estimates import Estimate, HypothesisTest
-from biostat._inference import Alternative, Array, check_inference, critical, level, p_value, sides
+from biostat._inference import Alternative, Array, check_inference, critical, from_tails, level, p_value, sides
 from biostat._sample import complete_cases
 from trialdata import Frame, as_names, check_option
 
@@ -52,21 +52,24 @@ def signed_rank(
         values = np.array([_rounding.round(value, decimals) for value in values.tolist()])
     values = values[values != 0]
     n = len(values)
-    exact = n <= _LARGEST_EXACT_SIGNED_RANK
+    # If all the differences are the same, the t statistic is infinite.
+    alike = len(np.unique(values)) == 1
+    exact = n <= _LARGEST_EXACT_SIGNED_RANK or alike
     words = f"Wilcoxon signed-rank test{f' of {null:g}' if null else ''}, {'exact' if exact else 't approximation'}"
     common: dict[str, Any] = {"method": _sided(words, alternative), "n": n, "_omitted": ("df",), **sample.account()}
     if n == 0:
         return HypothesisTest(reason="there is no difference other than 0", **common)
     ranks = _midranks(abs(values))
     s = float(ranks[values > 0].sum() - n * (n + 1) / 4)
-    if exact:
+    if alike:
+        p = from_tails(0.5**n if s < 0 else 1, 0.5**n if s > 0 else 1, alternative)
+    elif exact:
         chances = np.ones(1)
         for doubled in (2 * ranks).astype(int):
             chances = (np.pad(chances, (0, doubled)) + np.pad(chances, (doubled, 0))) / 2
         p = _exact_p(np.arange(len(chances)) / 2 - n * (n + 1) / 4, chances, s, alternative)
     else:
-        rest = n * (ranks**2).sum() / 4 - s**2
-        p = p_value(s * (math.sqrt((n - 1) / rest) if rest > 0 else math.inf), alternative, n - 1)
+        p = p_value(s * math.sqrt((n - 1) / (n * (ranks**2).sum() / 4 - s**2)), alternative, n - 1)
     return HypothesisTest(statistic=s, p=p, **common)
 
 

@@ -117,7 +117,9 @@ def cox(
     adjusted = f", adjusted for {', '.join(others)}" if by and others else ""
     words = f"Cox proportional hazards model ({ties.title()} ties){adjusted}{stratified_by(as_names(strata))}"
     words += f", with {level(alpha)} Wald limits"
-    common: dict[str, Any] = {"method": words, "reason": fit.reason, **sample.account()}
+    lost = dict.fromkeys(term.label for term, known in zip(terms, fit.estimable, strict=True) if not known)
+    reason = f"for {', '.join(lost)}, {fit.reason}" if lost and fit.estimable.any() else fit.reason
+    common: dict[str, Any] = {"method": words, "reason": reason, **sample.account()}
     return Cox(
         n=len(times.time),
         events=int(times.event.sum()),
