@@ -35,6 +35,10 @@ class Solution:
     has_ss: bool = False
     has_likelihood: bool = False  # whether likelihood-ratio tests and profile limits can be had
 
+    @property
+    def failure(self) -> str | None:
+        return self.inference if isinstance(self.inference, str) else None
+
     def fitted(self) -> Inference:
         if isinstance(self.inference, str):
             raise NotEstimable(self.inference)
@@ -52,6 +56,7 @@ class Solution:
     ) -> dict[Key, ModelEstimate]:
         requests = list(requests)
         family = self._family(requests, adjust, response_scale) if adjust else None
+        shown = ("estimate", "se", *["df"] * self.has_df, "lower", "upper", "statistic", "p")
         rows = {}
         for request in requests:
             numbers: Numbers = {}
@@ -61,7 +66,7 @@ class Solution:
             except NotEstimable as why:
                 reason = str(why)
             clean: Numbers = {name: finite(value) for name, value in numbers.items()}
-            rows[request.key] = ModelEstimate(**shared, **request.names, **clean, reason=reason, _has_df=self.has_df)
+            rows[request.key] = ModelEstimate(**shared, **request.names, **clean, reason=reason, _shown=shown)
         return rows
 
     def test(self, label: str, shared: dict[str, Any], compute: Callable[[Inference], Numbers]) -> TermTest:
@@ -70,6 +75,18 @@ class Solution:
             return TermTest(**shared, **compute(self.fitted()), label=label, _shown=shown)
         except NotEstimable as why:
             return TermTest(**shared, reason=str(why), label=label, _shown=shown)
+
+    def overall(self, shared: dict[str, Any]) -> TermTest:
+        """The test that every coefficient but the intercept, which leads the basis, is 0."""
+
+        def compute(inference: Inference) -> Numbers:
+            rows = np.eye(self.design.rank)[int(() in self.design.terms) :]
+            if not len(rows):
+                raise NotEstimable("the model has nothing but an intercept")
+            inference.check(rows)
+            return inference.likelihood_ratio(rows) if self.has_likelihood else inference.test(rows, ())
+
+        return self.test("Model", shared, compute)
 
     def combined(self, parts: list[tuple[float, Array]]) -> Array:
         row = self.design.reduce(np.sum([weight * part for weight, part in parts], axis=0))

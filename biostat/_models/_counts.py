@@ -19,6 +19,7 @@ from trialdata import Frame, Names, check_option, failure
 
 Family = Literal["poisson", "negative-binomial"]
 Overdispersion = Literal["pearson", "deviance"]
+_SCALES = {"pearson": "Pearson chi-square", "deviance": "deviance"}
 
 
 def poisson(
@@ -124,17 +125,17 @@ def _regress(
     type3: TestKind = "likelihood-ratio" if plain else "wald"
     shared: Numbers = {"n": len(records), "_alpha": alpha, "_type3": type3, **records.sample.account()}
     if model.dispersed:
-        account = records.sample.account()
-        summary["dispersion"] = ModelEstimate(method=f"{words}.", label="Dispersion", _has_df=False, **k, **account)
+        account, shown = records.sample.account(), ("estimate", "se", "lower", "upper")
+        summary["dispersion"] = ModelEstimate(method=f"{words}.", label="Dispersion", _shown=shown, **k, **account)
     if zero_terms:
         solution = Solution(designs[1], inferences[1], "logit", has_df=False, has_likelihood=plain)
         reason = summary.get("reason")
         summary["zero"] = ModelFit(method=f"{words}; zero part.", reason=reason, _solution=solution, **shared)
+        summary["reason"] = summary["zero"].reason and (reason or f"in the zero part, {summary['zero'].reason}")
+    if model.dispersed and not summary.get("reason"):
+        summary["reason"] = k.get("reason")
     solution = Solution(designs[0], inferences[0], "log", has_df=False, has_likelihood=plain)
     return LikelihoodFit(method=f"{words}.", _solution=solution, **summary, **shared)
-
-
-_SCALES = {"pearson": "Pearson chi-square", "deviance": "deviance"}
 
 
 def _fit(

@@ -113,7 +113,7 @@ class Covariance:
         shares = [
             (each.term is not None) * 0.5 / (np.mean(each.left**2) or 1) / len(self.random) for each in self.random
         ]
-        return variance * np.append(shares, self.residual.variances)
+        return np.asarray(variance * np.append(shares, self.residual.variances))
 
     def residual_matrix(self, theta: Array) -> Array:
         return self.residual.evaluate(theta[len(self.random) :])[0]

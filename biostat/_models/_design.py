@@ -75,6 +75,7 @@ class Design:
         triangle = np.triu(coordinates[:, self._kept])
         self._to_basis = np.linalg.inv(triangle)
         self._estimable = self._to_basis @ coordinates  # SAS's general form of estimable functions
+        self._estimable[:, self._kept] = np.eye(self.rank)
         # What the basis takes from log |X'X|, which is part of the restricted likelihood.
         self.log_determinant = 2 * float(np.log(np.diag(triangle) * self._scale[self._kept]).sum())
 
@@ -96,9 +97,11 @@ class Design:
 
     def reduce(self, row: Array) -> Array:
         """A linear function of all the parameters, as a function of the fitted ones."""
-        if np.abs(row - row[self._kept] @ self._estimable).max(initial=0) > _ESTIMABLE * np.abs(row).max(initial=0):
+        used = np.flatnonzero(row[self._kept])
+        weights = row[self._kept][used]
+        if np.abs(row - weights @ self._estimable[used]).max(initial=0) > _ESTIMABLE * np.abs(row).max(initial=0):
             raise NotEstimable(CONFOUNDED)
-        return np.asarray(row[self._kept] @ self._to_basis)
+        return np.asarray(weights @ self._to_basis[used])
 
     def ls_mean(self, at: Mapping[str, Any], *, observed: bool) -> Array:
         """The mean with the variables of `at` held, other classes averaged, and other covariates at their means."""
@@ -130,7 +133,9 @@ class Design:
                     raise NotEstimable(f"no complete record has {name} = {level}")
         if column in self._kept:
             row = self._estimable[self._kept.index(column)]
-            if all(other == column or self._is_reference(other) for other in np.flatnonzero(np.abs(row) > _ESTIMABLE)):
+            if all(
+                other == column or self._is_reference(int(other)) for other in np.flatnonzero(np.abs(row) > _ESTIMABLE)
+            ):
                 return np.asarray(row / self._scale[column])
         raise NotEstimable(CONFOUNDED)
 
@@ -184,7 +189,7 @@ class Design:
             and any(other in term and name not in term for term in self.terms)
         ]
 
-    def _is_reference(self, column: Any) -> bool:
+    def _is_reference(self, column: int) -> bool:
         term, cell = self.cells[column]
         earlier = self.terms[: self.terms.index(term)]
         return any(

@@ -26,12 +26,16 @@ At = Mapping[str, Level] | None
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ModelFit(Result):
-    """`n` is the number of records used. `alpha` is the default of the methods that take one."""
+    """`n` is the number of records used. Beside a `reason`, what does not depend on the flaw may still be estimable."""
 
     n: int
     _solution: Solution
     _alpha: float
     _type3: TestKind = "wald"
+
+    def __post_init__(self) -> None:
+        if self.reason is None:
+            object.__setattr__(self, "reason", self.coefficients().reason)
 
     def ls_means(
         self,
@@ -201,7 +205,7 @@ class ModelFit(Result):
         rows: dict[Key, ModelEstimate] = {}
         for family in families:
             rows |= self._solution.estimates(family, shared, alpha, response_scale=back, profile=profile, adjust=adjust)
-        reason = reasons(rows.values()) if rows else self.reason or nothing
+        reason = reasons(rows.values()) if rows else self._solution.failure or nothing
         return ModelEstimates(**shared, reason=reason, _rows=rows, _terms=terms)
 
     def _shared(self, words: str) -> dict[str, Any]:

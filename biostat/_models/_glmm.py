@@ -38,7 +38,7 @@ def glmm(
     event: Level | None = None,
     random: Names | None = None,
     random_covariance: RandomCovariance = "independent",
-    subject: str | None = None,
+    subject: str = "USUBJID",
     visit: str | None = None,
     covariance: Names | None = None,
     df: Df | None = None,
@@ -51,24 +51,24 @@ def glmm(
 ) -> MixedFit:
     """Linearise about the current fit, fit that linear mixed model, and repeat (METHOD=RSPL or MSPL).
 
-    `random` is as in `mixed_model`. `subject`, `visit` and `covariance` are as in `mmrm` (RANDOM / RESIDUAL), and free
-    the scale, which is otherwise 1. `df` is by containment with random effects, or else between-within.
+    `random` is as in `mixed_model`. Naming `visit` adds a residual `covariance` within `subject`, as in `mmrm`
+    (RANDOM / RESIDUAL), and frees the scale, which is otherwise 1.
+    `df` is by containment with random effects, or else between-within.
     As in SAS, `event` defaults to the first value. A structure fails if its correlation matrix reaches an eigenvalue
     below 1e-4, if a linear predictor passes 20 in size, or after 100 rounds.
     """
     check_option("family", family, Family)
     check_option("estimation", estimation, Estimation)
     check_option("random_covariance", random_covariance, RandomCovariance)
-    repeated = bool(subject or visit or covariance)
-    if not (subject and visit if repeated else random):
-        raise failure("bad-argument", "a generalised mixed model needs random=, or both subject= and visit=")
+    if not visit and (covariance or not random):
+        raise failure("bad-argument", "a generalised mixed model needs random=, or visit= for a residual covariance")
     if event is not None and family != "binary":
         raise failure("bad-argument", "only a binary response has an event")
     dependence = Dependence(
-        structures=fallbacks("covariance", covariance or "unstructured", _structures.WORDS) if repeated else [],
+        structures=fallbacks("covariance", covariance or "unstructured", _structures.WORDS) if visit else [],
         random=parse_random(random),
         correlated=random_covariance == "unstructured",
-        subject=subject,
+        subject=subject if visit else None,
         visit=visit,
         df=df or ("containment" if random else "between-within"),
         robust=robust,

@@ -29,7 +29,7 @@ class Inference:
 
     def se(self, row: Array) -> float:
         variance = float(row @ self.covariance @ row)
-        if not variance > 1e-13 * float(row @ row) * np.abs(self.covariance).max():
+        if not variance > 1e-13 * float(row @ row) * self.covariance.diagonal().max():
             raise NotEstimable("the estimate has no positive variance")
         return math.sqrt(variance)
 
@@ -42,7 +42,7 @@ class Inference:
     def wald(self, rows: Array) -> float:
         rows = np.linalg.qr(rows.T)[0].T
         values, vectors = np.linalg.eigh(rows @ self.covariance @ rows.T)
-        if not values[0] > 1e-13 * np.abs(self.covariance).max():
+        if not values[0] > 1e-13 * self.covariance.diagonal().max():
             raise NotEstimable("the covariance of the estimates is singular")
         return float(((vectors.T @ rows @ self.beta) ** 2 / values).sum())
 

@@ -1,7 +1,7 @@
 """Maximum likelihood by Newton's method, with likelihood-ratio tests, profile limits and sandwich covariances."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from biostat._models._design import null_space
 from biostat._models._fit import ModelFit
 from biostat._models._inference import Inference, Numbers, chi_square_test, t_quantile
 from biostat._models._records import Array, NotEstimable, Records
-from biostat._models._results import ModelEstimate
+from biostat._models._results import ModelEstimate, TermTest
+from biostat._result import Entry
 
 NO_CONVERGENCE = "the fit did not converge"
 _CONVERGED = 1e-13  # twice the gain in log likelihood that one more step promises
@@ -43,6 +44,19 @@ class LikelihoodFit(ModelFit):
     zero: ModelFit | None = None
     """The zero part of a zero-inflated model."""
 
+    def overall_test(self) -> TermTest:
+        """The likelihood-ratio test of all terms together; with robust errors, the Wald test."""
+        kind = "likelihood-ratio" if self._solution.has_likelihood else "Wald"
+        return self._solution.overall(self._shared(f"{kind} test of all terms"))
+
+    def _entries(self) -> Iterable[Entry]:
+        zero = self.zero.coefficients()._entries() if self.zero else []
+        return [
+            *super()._entries(),
+            *(entry._replace(label=f"Zero part: {entry.label}") for entry in zero),
+            *(self.dispersion._entries() if self.dispersion else []),
+        ]
+
 
 def criteria(log_likelihood: float, parameters: int, records: int) -> Numbers:
     return {
@@ -65,7 +79,8 @@ def maximize(objective: Objective, start: Array, held: Array | None = None) -> t
             # Absolute curvatures keep the step uphill where the likelihood is not concave.
             move = slope / np.maximum(np.abs(values), max(1e-15 * np.abs(values).max(initial=0), 1e-300))
             step, gain = free.T @ vectors @ move, float(slope @ move)
-            step *= min(1.0, 5 / max(float(np.linalg.norm(step)), 1e-300))
+            reach = 5 + np.linalg.norm(theta) / 2  # where the likelihood is nearly flat, a full step would be wild
+            step *= reach / max(np.linalg.norm(step), reach)
             for _ in range(40):
                 trial = objective(theta + step)
                 slack = 1e-11 * (1 + abs(point.log_likelihood))

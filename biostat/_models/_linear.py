@@ -38,6 +38,10 @@ class LinearFit(ModelFit):
     root_mse: float | None = None
     r_squared: float | None = None
 
+    def overall_test(self) -> TermTest:
+        """The F test of the Model line."""
+        return self._solution.overall(self._shared("F test of all terms"))
+
     def type1(self) -> TermTests:
         """Each term after those before it in the formula."""
         terms = self._solution.design.terms

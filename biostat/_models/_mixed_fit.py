@@ -1,6 +1,7 @@
 """What linear and generalised mixed models share: their records, their covariance fallbacks and their result."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -19,7 +20,7 @@ from biostat._models._inference import Inference, Link, Numbers
 from biostat._models._records import Level, NotEstimable, Records, checked_alpha, select
 from biostat._models._reml import Optimum
 from biostat._result import Entry
-from trialdata import Frame, Names, as_names, check_option, excerpt, failure, plural
+from trialdata import Finding, Frame, Names, as_names, check_option, excerpt, failure, plural, report
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -130,6 +131,8 @@ class Dependence:
             )
         except NotEstimable as why:
             inference, summary = str(why), {"reason": str(why)}
+        if self.visit and (summary.get("covariance") or "").endswith(("ar1", "toeplitz")):
+            _check_order(records, self.visit)
         parts = [str(effect) for effect in self.random]
         parts += ["unstructured covariance of the random effects"] * self.correlated
         parts += [f"{used} over {self.visit} within {self.subject}"] * bool(self.visit)
@@ -145,6 +148,15 @@ class Dependence:
             **summary,
             **records.sample.account(),
         )
+
+
+def _check_order(records: Records, visit: str) -> None:
+    """Text sorts Week 16 before Week 8, in SAS too, and lags would then be counted wrongly without a sign of it."""
+    visits = records.names(visit)
+    by_number = sorted(visits, key=lambda text: re.sub(r"\d+", lambda digits: digits[0].zfill(20), text))
+    if visits != by_number and records.sample.frame.schema[visit] in (pl.String, pl.Categorical):
+        message = f"the covariance counts lags with {visit} in the order {', '.join(visits)}"
+        report(Finding("visit-order", "warning", message, f"Make {visit} an Enum, or name a numeric visit."))
 
 
 def _summary(design: Design, covariance: Covariance, optimum: Optimum, restricted: bool | None) -> Numbers:

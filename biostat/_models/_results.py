@@ -28,7 +28,7 @@ class ModelEstimate(Result):
     upper: float | None = None
     statistic: float | None = None
     p: float | None = None
-    _has_df: bool = True
+    _shown: tuple[str, ...] = ("estimate", "se", "df", "lower", "upper", "statistic", "p")
 
     def exponentiated(self) -> Self:
         """An odds, rate or geometric mean, or a ratio of them. The SE is the delta method's; the test is unchanged."""
@@ -43,8 +43,7 @@ class ModelEstimate(Result):
         )
 
     def _entries(self) -> Iterable[Entry]:
-        names = ["estimate", "se", *(["df"] if self._has_df else []), "lower", "upper", "statistic", "p"]
-        return [Entry({name: getattr(self, name) for name in names}, self.label, self.group, self.reference)]
+        return [Entry({name: getattr(self, name) for name in self._shown}, self.label, self.group, self.reference)]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
