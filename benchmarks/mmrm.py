@@ -5,7 +5,7 @@ import time
 import numpy as np
 import polars as pl
 
-import biostat
+from trialsmith import biostat
 
 SUBJECTS, VISITS, SITES, SEED = 1000, 8, 10, 2024
 
@@ -36,7 +36,9 @@ def trial() -> pl.DataFrame:
 def main() -> None:
     data = trial()
     started = time.perf_counter()
-    fit = biostat.mmrm(data, "CHG ~ TRTP * AVISITN + SITEGR1 + BASE + BASE:AVISITN", visit="AVISITN")
+    fit = biostat.mmrm(
+        data, "CHG ~ TRTP * AVISITN + SITEGR1 + BASE + BASE:AVISITN", visit="AVISITN", df="kenward-roger"
+    )
     differences, tests = fit.differences("TRTP", against="Placebo", by="AVISITN"), fit.type3()
     seconds = time.perf_counter() - started
     if reason := differences.reason or tests.reason:

@@ -1,51 +1,103 @@
 """Statistical methods that give SAS's answers, with SAS's defaults."""
 
-# No __all__: type checkers cannot add that of _models to one, and would hide the models from users.
-from biostat._categorical._association import chi_square as chi_square
-from biostat._categorical._association import cmh as cmh
-from biostat._categorical._fisher import fisher as fisher
-from biostat._categorical._proportion import Proportion as Proportion
-from biostat._categorical._proportion import proportion as proportion
-from biostat._categorical._ratios import breslow_day as breslow_day
-from biostat._categorical._ratios import odds_ratio as odds_ratio
-from biostat._categorical._ratios import relative_risk as relative_risk
-from biostat._categorical._risk_difference import RiskDifference as RiskDifference
-from biostat._categorical._risk_difference import risk_difference as risk_difference
-from biostat._continuous._descriptive import GeometricMean as GeometricMean
-from biostat._continuous._descriptive import Summary as Summary
-from biostat._continuous._descriptive import geometric_mean as geometric_mean
-from biostat._continuous._descriptive import mean as mean
-from biostat._continuous._descriptive import percentile as percentile
-from biostat._continuous._descriptive import summary as summary
-from biostat._continuous._ranks import RankSum as RankSum
-from biostat._continuous._ranks import hodges_lehmann as hodges_lehmann
-from biostat._continuous._ranks import rank_sum as rank_sum
-from biostat._continuous._ranks import signed_rank as signed_rank
-from biostat._continuous._t_test import TTest as TTest
-from biostat._continuous._t_test import t_test as t_test
-from biostat._estimates import Estimate as Estimate
-from biostat._estimates import Estimates as Estimates
-from biostat._estimates import HypothesisTest as HypothesisTest
-from biostat._imputation import Imputations as Imputations
-from biostat._imputation import impute as impute
-from biostat._models import *  # noqa: F403
-from biostat._multiplicity import AdjustedP as AdjustedP
-from biostat._multiplicity import adjust_p as adjust_p
-from biostat._pk._nca import NCA as NCA
-from biostat._pk._nca import nca as nca
-from biostat._power._design import Power as Power
-from biostat._power._events import power_log_rank as power_log_rank
-from biostat._power._means import power_means as power_means
-from biostat._power._proportions import power_proportions as power_proportions
-from biostat._result import Result as Result
-from biostat._rounding import round as round
-from biostat._rubin import Pooled as Pooled
-from biostat._rubin import rubin as rubin
-from biostat._survival._competing import CumulativeIncidence as CumulativeIncidence
-from biostat._survival._competing import cumulative_incidence as cumulative_incidence
-from biostat._survival._competing import gray_test as gray_test
-from biostat._survival._cox import Cox as Cox
-from biostat._survival._cox import cox as cox
-from biostat._survival._kaplan_meier import KaplanMeier as KaplanMeier
-from biostat._survival._kaplan_meier import kaplan_meier as kaplan_meier
-from biostat._survival._log_rank import log_rank as log_rank
+from biostat._categorical._association import chi_square, cmh
+from biostat._categorical._fisher import fisher
+from biostat._categorical._proportion import Proportion, proportion
+from biostat._categorical._ratios import breslow_day, odds_ratio, relative_risk
+from biostat._categorical._risk_difference import RiskDifference, risk_difference
+from biostat._continuous._descriptive import GeometricMean, Summary, geometric_mean, mean, percentile, summary
+from biostat._continuous._ranks import RankSum, hodges_lehmann, rank_sum, signed_rank
+from biostat._continuous._t_test import TTest, t_test
+from biostat._estimates import Estimate, Estimates, HypothesisTest
+from biostat._imputation import Imputations, impute
+from biostat._models._counts import negative_binomial, poisson, zero_inflated
+from biostat._models._fit import ModelFit
+from biostat._models._glmm import glmm
+from biostat._models._likelihood import LikelihoodFit
+from biostat._models._linear import LinearFit, anova, linear_model
+from biostat._models._logistic import logistic
+from biostat._models._mixed import mixed_model, mmrm
+from biostat._models._mixed_fit import MixedFit
+from biostat._models._results import ModelEstimate, ModelEstimates, TermTest, TermTests
+from biostat._models._within import repeated_anova
+from biostat._multiplicity import AdjustedP, adjust_p
+from biostat._pk._nca import NCA, nca
+from biostat._power._design import Power
+from biostat._power._events import power_log_rank
+from biostat._power._means import power_means
+from biostat._power._proportions import power_proportions
+from biostat._result import Result
+from biostat._rounding import round
+from biostat._rubin import Pooled, rubin
+from biostat._survival._competing import CumulativeIncidence, cumulative_incidence, gray_test
+from biostat._survival._cox import Cox, cox
+from biostat._survival._kaplan_meier import KaplanMeier, kaplan_meier
+from biostat._survival._log_rank import log_rank
+
+__all__ = [
+    "NCA",
+    "AdjustedP",
+    "Cox",
+    "CumulativeIncidence",
+    "Estimate",
+    "Estimates",
+    "GeometricMean",
+    "HypothesisTest",
+    "Imputations",
+    "KaplanMeier",
+    "LikelihoodFit",
+    "LinearFit",
+    "MixedFit",
+    "ModelEstimate",
+    "ModelEstimates",
+    "ModelFit",
+    "Pooled",
+    "Power",
+    "Proportion",
+    "RankSum",
+    "Result",
+    "RiskDifference",
+    "Summary",
+    "TTest",
+    "TermTest",
+    "TermTests",
+    "adjust_p",
+    "anova",
+    "breslow_day",
+    "chi_square",
+    "cmh",
+    "cox",
+    "cumulative_incidence",
+    "fisher",
+    "geometric_mean",
+    "glmm",
+    "gray_test",
+    "hodges_lehmann",
+    "impute",
+    "kaplan_meier",
+    "linear_model",
+    "log_rank",
+    "logistic",
+    "mean",
+    "mixed_model",
+    "mmrm",
+    "nca",
+    "negative_binomial",
+    "odds_ratio",
+    "percentile",
+    "poisson",
+    "power_log_rank",
+    "power_means",
+    "power_proportions",
+    "proportion",
+    "rank_sum",
+    "relative_risk",
+    "repeated_anova",
+    "risk_difference",
+    "round",
+    "rubin",
+    "signed_rank",
+    "summary",
+    "t_test",
+    "zero_inflated",
+]

@@ -15,7 +15,7 @@ from biostat._rubin import Pooled, rubin
 from biostat._sample import Sample, complete_cases
 from trialdata import Frame, Names, as_frame, as_names, check_option, failure, links, require, sorted_fully, visible
 
-Method = Literal["regression", "predictive mean matching"]
+Method = Literal["regression", "predictive-mean-matching"]
 _ROW = "@.imputed row"
 _BURN_IN = 20
 

@@ -12,12 +12,12 @@ from biostat._result import Entry
 from biostat._sample import complete_cases
 from trialdata import Frame, as_frame, as_names, check_option, failure, require
 
-Method = Literal["bonferroni", "sidak", "holm", "hochberg", "hommel", "fdr", "dependent fdr", "fixed sequence"]
-_IN_STATSMODELS = {"hochberg": "simes-hochberg", "fdr": "fdr_bh", "dependent fdr": "fdr_by"}
+Method = Literal["bonferroni", "sidak", "holm", "hochberg", "hommel", "fdr", "dependent-fdr", "fixed-sequence"]
+_IN_STATSMODELS = {"hochberg": "simes-hochberg", "fdr": "fdr_bh", "dependent-fdr": "fdr_by"}
 _WORDS = {
     "fdr": "the Benjamini-Hochberg false discovery rate",
-    "dependent fdr": "the Benjamini-Yekutieli false discovery rate",
-    "fixed sequence": "testing in a fixed sequence",
+    "dependent-fdr": "the Benjamini-Yekutieli false discovery rate",
+    "fixed-sequence": "testing in a fixed sequence",
 }
 
 
@@ -56,7 +56,7 @@ def adjust_p(
     given, present = frame[variable].to_list(), sample.frame[variable].to_list()
     if wrong := [value for value in present if not 0 <= value <= 1]:
         raise failure("bad-value", f"{variable} holds {wrong[0]}, which is no p-value", "Give fractions from 0 to 1.")
-    if method == "fixed sequence":
+    if method == "fixed-sequence":
         found = iter(list(accumulate(takewhile(lambda value: value is not None, given), max)))
     else:
         found = iter(_adjusted(present, method))

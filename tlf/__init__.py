@@ -11,6 +11,7 @@ from tlf._pages.model import Document, PageStyle
 from tlf._pages.pdf import pdf_bytes
 from tlf._pages.plan import Heading, paginate
 from tlf._pages.rtf import rtf_bytes
+from tlf._parts import pages
 from tlf._rows.comparisons import Comparison, compare
 from tlf._rows.counts import counts, shift, subjects
 from tlf._rows.estimates import estimates
@@ -45,6 +46,7 @@ __all__ = [
     "km_plot",
     "layout",
     "listing",
+    "pages",
     "paginate",
     "pdf_bytes",
     "rtf_bytes",

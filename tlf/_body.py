@@ -11,6 +11,8 @@ from tlf._results import Line, records_of, results_of
 if TYPE_CHECKING:
     import matplotlib.figure
 
+    Canvas = matplotlib.figure.Figure | matplotlib.figure.SubFigure
+
 
 @dataclass(frozen=True)
 class GridColumn:
@@ -47,6 +49,8 @@ class Output:
     kind: ClassVar[str]
     footnotes: Sequence[str] = ()
     _lines: Sequence[Line] = ()
+    _parts: Sequence[tuple[str, "Output"]] = ()
+    """With `pages`: what is shown in place of this output itself, each under its subtitle."""
 
     def results(self) -> pl.DataFrame:
         """Every number with its row, column and statistic: unrounded, as printed, and how it was computed."""
@@ -59,6 +63,8 @@ class Table(Output):
     _grid: Grid
 
     def __repr__(self) -> str:
+        if self._parts:
+            return "\n\n".join([*(f"{subtitle}\n{part!r}" for subtitle, part in self._parts), *self.footnotes])
         heads = [" / ".join(column.heads).replace("\n", " ") for column in self._grid.columns]
         rows = [heads, *(["  " * row.depth + row.texts[0], *row.texts[1:]] for row in self._grid.rows)]
         widths = [max(len(row[index]) for row in rows if index < len(row)) for index in range(len(heads))]
@@ -76,8 +82,8 @@ class Listing(Table):
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Figure(Output):
     kind: ClassVar[str] = "Figure"
-    _pages: Sequence[Callable[["matplotlib.figure.Figure"], None]]
-    """Each draws one page, once its size is known."""
+    _draw: Callable[["Canvas"], None]
+    """Called once the size of the page is known."""
 
 
 def cell_records(output: Output) -> pl.DataFrame:

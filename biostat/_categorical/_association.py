@@ -11,9 +11,9 @@ from biostat._estimates import HypothesisTest
 from biostat._inference import Array, chi_square_p, quadratic_form
 from trialdata import Frame, Names, as_names, check_option, failure
 
-ChiSquare = Literal["pearson", "likelihood ratio", "continuity-adjusted"]
-Statistic = Literal["general association", "row mean scores", "correlation"]
-Scores = Literal["table", "rank", "ridit", "modified ridit"]
+ChiSquare = Literal["pearson", "likelihood-ratio", "continuity-adjusted"]
+Statistic = Literal["general-association", "row-mean-scores", "correlation"]
+Scores = Literal["table", "rank", "ridit", "modified-ridit"]
 
 
 def chi_square(
@@ -29,7 +29,7 @@ def chi_square(
     observed = table.counts[0]
     expected = np.outer(observed.sum(axis=1), observed.sum(axis=0)) / observed.sum()
     df = (len(table.arms) - 1) * (len(table.categories) - 1)
-    if method == "likelihood ratio":
+    if method == "likelihood-ratio":
         seen = observed > 0
         statistic = max(0.0, float(2 * (observed[seen] * np.log(observed[seen] / expected[seen])).sum()))
     else:
@@ -47,7 +47,7 @@ def cmh(
     *,
     by: str,
     strata: Names | None = None,
-    statistic: Statistic = "general association",
+    statistic: Statistic = "general-association",
     scores: Scores = "table",
     weight: str | None = None,
 ) -> HypothesisTest:
@@ -61,8 +61,8 @@ def cmh(
     check_option("statistic", statistic, Statistic)
     check_option("scores", scores, Scores)
     table = crosstab(data, variable, by, as_names(strata), weight)
-    scored = "" if statistic == "general association" or scores == "table" else f" ({scores} scores)"
-    method = f"Cochran-Mantel-Haenszel test of {statistic}{scored}{stratified_by(as_names(strata))}"
+    scored = "" if statistic == "general-association" or scores == "table" else f" ({scores.replace('-', ' ')} scores)"
+    method = f"Cochran-Mantel-Haenszel test of {statistic.replace('-', ' ')}{scored}{stratified_by(as_names(strata))}"
     common: dict[str, Any] = {"method": method, **table.account()}
     if table.reason:
         return HypothesisTest(reason=table.reason, **common)
@@ -70,7 +70,7 @@ def cmh(
     for counts in table.counts:
         n, in_arm, in_category = counts.sum(), counts.sum(axis=1), counts.sum(axis=0)
         rows = _contrasts(table.arms, in_arm, scores if statistic == "correlation" else None)
-        columns = _contrasts(table.categories, in_category, None if statistic == "general association" else scores)
+        columns = _contrasts(table.categories, in_category, None if statistic == "general-association" else scores)
         sums.append((rows @ counts @ columns.T).ravel())
         covariances.append(np.kron((rows * in_arm) @ rows.T, (columns * in_category) @ columns.T) / max(n - 1, 1))
     value, df = quadratic_form(np.sum(sums, axis=0), np.sum(covariances, axis=0))
@@ -90,6 +90,6 @@ def _contrasts(levels: list[Any], totals: Array, scores: Scores | None) -> Array
         rows = np.array([(values - values.min()) / np.ptp(values)])
     else:
         midranks = totals.cumsum() - (totals - 1) / 2
-        rows = np.array([midranks / {"rank": 1, "ridit": n, "modified ridit": n + 1}[scores]])
+        rows = np.array([midranks / {"rank": 1, "ridit": n, "modified-ridit": n + 1}[scores]])
     centred: Array = rows - (rows @ (totals / n))[:, None]
     return centred

@@ -15,7 +15,7 @@ from biostat._inference import Alternative, Array, check_inference, critical, le
 from trialdata import Frame, Names, as_names, check_option, failure
 
 Method = Literal["wald", "newcombe", "miettinen-nurminen", "mee", "farrington-manning", "agresti-caffo"]
-Weighting = Literal["mantel-haenszel", "sample size", "equal"]
+Weighting = Literal["mantel-haenszel", "sample-size", "equal"]
 _SCORE = ("miettinen-nurminen", "mee", "farrington-manning")
 
 
@@ -77,7 +77,7 @@ def risk_difference(
         return RiskDifference(reason=table.reason, **found)
 
     n1, n0, p1, p0 = table.n1, table.n0, table.x1 / table.n1, table.x0 / table.n0
-    shares = {"mantel-haenszel": n1 * n0 / (n1 + n0), "sample size": n1 + n0, "equal": np.ones_like(n1)}[weighting]
+    shares = {"mantel-haenszel": n1 * n0 / (n1 + n0), "sample-size": n1 + n0, "equal": np.ones_like(n1)}[weighting]
     shares = shares / shares.sum()
     estimate, z = float(shares @ (p1 - p0)), critical(alpha)
     se = _sato_se(table, estimate) if sato else _se(table, shares, p1, p0)

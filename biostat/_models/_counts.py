@@ -126,16 +126,16 @@ def _regress(
     shared: Numbers = {"n": len(records), "_alpha": alpha, "_type3": type3, **records.sample.account()}
     if model.dispersed:
         account, shown = records.sample.account(), ("estimate", "se", "lower", "upper")
-        summary["dispersion"] = ModelEstimate(method=f"{words}.", label="Dispersion", _shown=shown, **k, **account)
+        summary["dispersion"] = ModelEstimate(method=f"{words}", label="Dispersion", _shown=shown, **k, **account)
     if zero_terms:
         solution = Solution(designs[1], inferences[1], "logit", has_df=False, has_likelihood=plain)
         reason = summary.get("reason")
-        summary["zero"] = ModelFit(method=f"{words}; zero part.", reason=reason, _solution=solution, **shared)
+        summary["zero"] = ModelFit(method=f"{words}; zero part", reason=reason, _solution=solution, **shared)
         summary["reason"] = summary["zero"].reason and (reason or f"in the zero part, {summary['zero'].reason}")
     if model.dispersed and not summary.get("reason"):
         summary["reason"] = k.get("reason")
     solution = Solution(designs[0], inferences[0], "log", has_df=False, has_likelihood=plain)
-    return LikelihoodFit(method=f"{words}.", _solution=solution, **summary, **shared)
+    return LikelihoodFit(method=f"{words}", _solution=solution, **summary, **shared)
 
 
 def _fit(

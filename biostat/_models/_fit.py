@@ -209,7 +209,7 @@ class ModelFit(Result):
         return ModelEstimates(**shared, reason=reason, _rows=rows, _terms=terms)
 
     def _shared(self, words: str) -> dict[str, Any]:
-        method = f"{self.method.removesuffix('.')}; {words}."
+        method = f"{self.method}; {words}"
         return {"method": method, "dropped": self.dropped, "records": self.records}
 
     def _entries(self) -> Iterable[Entry]:

@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from biostat._inference import chi_square_p, critical, p_value
 from biostat._models._formula import Term
 from biostat._models._records import Array, NotEstimable
+from biostat._result import finite
 
 Link = Literal["identity", "log", "logit"]
 Numbers = dict[str, Any]
@@ -61,22 +63,16 @@ def f_test(statistic: float, num_df: float, den_df: float) -> Numbers:
 
 
 def chi_square_test(statistic: float, df: int) -> Numbers:
-    from scipy import special
-
-    return {"statistic": statistic, "num_df": df, "p": float(special.chdtrc(df, statistic))}
+    return {"statistic": statistic, "num_df": df, "p": chi_square_p(statistic, df)}
 
 
 def t_quantile(alpha: float, df: float) -> float:
     """The multiplier of the SE in two-sided limits."""
-    from scipy import special
-
-    return -float(special.ndtri(alpha / 2) if math.isinf(df) else special.stdtrit(df, alpha / 2))
+    return critical(alpha, finite(df))
 
 
 def t_p(statistic: float, df: float) -> float:
-    from scipy import special
-
-    return 2 * float(special.ndtr(-abs(statistic)) if math.isinf(df) else special.stdtr(df, -abs(statistic)))
+    return p_value(statistic, df=finite(df))
 
 
 def inverse_link(link: Link, value: Any) -> tuple[Any, Any]:

@@ -93,8 +93,7 @@ def anova(data: Frame, variable: str, *, by: str, equal_variances: bool = True) 
     """The one-way F test of equal means (PROC GLM), or Welch's test (MEANS / WELCH) without `equal_variances`."""
     records = select(data, Formula(variable, ((), (by,))), classes=by)
     fit = _least_squares(records, 0.05)
-    name = "One-way" if equal_variances else "Welch's"
-    method = f"{name} analysis of variance of {variable} by {by}."
+    method = "One-way analysis of variance" if equal_variances else "Welch's analysis of variance"
     if equal_variances or len(records.levels[by]) < 2:
         return replace(next(iter(fit.type3())), method=method, label="")
     y, codes = records.response(), records.codes(by)
@@ -141,7 +140,7 @@ def _least_squares(records: Records, alpha: float) -> LinearFit:
             total = float(((y - y.mean() * (() in design.terms)) ** 2).sum())
             summary |= {"root_mse": variance**0.5, "r_squared": 1 - error_ss / total}
     return LinearFit(
-        method=f"{kind} of {formula}.",
+        method=f"{kind} of {formula}",
         n=len(records),
         _solution=Solution(design, inference, "log" if formula.logged else "identity", has_ss=True),
         _alpha=alpha,

@@ -67,7 +67,7 @@ def logistic(
         inference, summary = str(why), {"reason": str(why)}
     model = f"{parsed.response} = {chosen} on {in_words(parsed.terms)}{f' with offset {offset}' if offset else ''}"
     return LikelihoodFit(
-        method=f"Logistic regression of {model}, by {used}{note}{robust_words(robust, subject)}.",
+        method=f"Logistic regression of {model}, by {used}{note}{robust_words(robust, subject)}",
         n=len(records),
         _solution=Solution(design, inference, "logit", has_df=False, has_likelihood=clusters is None),
         _alpha=checked_alpha(alpha),

@@ -24,7 +24,7 @@ def mmrm(
     subject: str = "USUBJID",
     visit: str = "AVISIT",
     covariance: Names = "unstructured",
-    df: Df = "kenward-roger",
+    df: Df = "between-within",
     estimation: Estimation = "reml",
     group: str | None = None,
     random: Names | None = None,

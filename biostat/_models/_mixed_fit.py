@@ -141,7 +141,7 @@ class Dependence:
         note += f" (the variance of {listed(zero)} is estimated at 0)" if zero and self.random else ""
         errors = f"{'robust standard errors and ' * self.robust}{_degrees.WORDS[self.df]}"
         return MixedFit(
-            method=f"{model}, with {listed(parts)}{note}, by {estimation} with {errors}.",
+            method=f"{model}, with {listed(parts)}{note}, by {estimation} with {errors}",
             n=len(records),
             _solution=Solution(design, inference, link),
             _alpha=alpha,

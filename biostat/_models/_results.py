@@ -1,17 +1,16 @@
 """What a model answers with: estimates and tests, alone or in sets."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
+from biostat._inference import exp
 from biostat._models._formula import names_in
 from biostat._models._records import Level, as_text
 from biostat._result import Entry, Result
 from trialdata import failure, suggestion
 
 Key = tuple[str, ...]
-_LARGEST_EXPONENT = 700
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -32,14 +31,14 @@ class ModelEstimate(Result):
 
     def exponentiated(self) -> Self:
         """An odds, rate or geometric mean, or a ratio of them. The SE is the delta method's; the test is unchanged."""
-        estimate = _exp(self.estimate)
+        estimate = exp(self.estimate)
         return replace(
             self,
-            method=f"{self.method.removesuffix('.')}; exponentiated.",
+            method=f"{self.method}; exponentiated",
             estimate=estimate,
             se=None if estimate is None or self.se is None else estimate * self.se,
-            lower=_exp(self.lower),
-            upper=_exp(self.upper),
+            lower=exp(self.lower),
+            upper=exp(self.upper),
         )
 
     def _entries(self) -> Iterable[Entry]:
@@ -107,7 +106,7 @@ class ModelEstimates(_Rows[ModelEstimate]):
     def exponentiated(self) -> Self:
         """Odds, rates or geometric means, or ratios of them. SAS's EXP and ODDSRATIO options."""
         rows = {key: row.exponentiated() for key, row in self._rows.items()}
-        return replace(self, method=f"{self.method.removesuffix('.')}; exponentiated.", _rows=rows)
+        return replace(self, method=f"{self.method}; exponentiated", _rows=rows)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -132,7 +131,3 @@ def matching_term(name: str, labels: Iterable[str]) -> str:
 
 def reasons(rows: Iterable[Result]) -> str | None:
     return "; ".join(dict.fromkeys(row.reason for row in rows if row.reason)) or None
-
-
-def _exp(value: float | None) -> float | None:
-    return None if value is None or value > _LARGEST_EXPONENT else math.exp(value)

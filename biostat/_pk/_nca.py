@@ -14,7 +14,7 @@ from biostat._sample import Sample, complete_cases
 from trialdata import Frame, Names, as_frame, as_names, check_option, excerpt, failure, links, require, summarize
 
 Route = Literal["extravascular", "bolus"]
-Trapezoids = Literal["linear", "linear-up log-down"]
+Trapezoids = Literal["linear", "linear-up-log-down"]
 Zeros = Literal["keep", "drop", "leading"]
 _ONE = "@.one profile"
 
@@ -101,8 +101,9 @@ def nca(
     slope += "" if window else " from Cmax on" if rules.include_cmax else " after Cmax"
     slope += "" if min_r2_adjusted is None else f", adjusted R-squared at least {min_r2_adjusted:g}"
     slope += "" if max_extrapolated is None else f", at most {max_extrapolated:g}% extrapolated"
+    areas = trapezoids.replace("up-", "up ")
     return NCA(
-        method=f"Noncompartmental analysis ({route} dose), with {trapezoids} trapezoids; lambda z from {slope}",
+        method=f"Noncompartmental analysis ({route} dose), with {areas} trapezoids; lambda z from {slope}",
         reason=("; ".join(sorted(table["REASON"].drop_nulls().unique())) or None) if rows else "there are no records",
         parameters=table.drop(_ONE, strict=False),
         _by=tuple(as_names(by)),

@@ -11,7 +11,7 @@ from biostat._power._design import Plan, Power
 from trialdata import check_option, failure
 
 Design = Literal["two-sample", "one-sample"]
-Method = Literal["normal", "exact", "exact z"]
+Method = Literal["normal", "exact", "exact-z"]
 Variance = Literal["null", "sample"]
 
 
@@ -36,7 +36,7 @@ def power_proportions(
     difference under the null hypothesis: the margin of a non-inferiority test. The z test uses the `variance` under
     the null hypothesis (pooled, so Pearson's test) or that of the sample (Wald's).
 
-    For one sample, "exact" is the power of the exact binomial test, and "exact z" that of the z test summed over the
+    For one sample, "exact" is the power of the exact binomial test, and "exact-z" that of the z test summed over the
     binomial. Such power rises in a sawtooth: the first n from `min_n` up that reaches the target is given.
     """
     check_option("design", design, Design)

@@ -11,7 +11,7 @@ from biostat._inference import Alternative, Array, check_inference, chi_square_p
 from biostat._survival._times import before, read_times
 from trialdata import Frame, Names, as_names, check_option, failure
 
-Method = Literal["log-rank", "wilcoxon", "tarone-ware", "peto", "modified peto", "fleming-harrington"]
+Method = Literal["log-rank", "wilcoxon", "tarone-ware", "peto", "modified-peto", "fleming-harrington"]
 
 
 def log_rank(
@@ -38,6 +38,7 @@ def log_rank(
         raise failure("bad-argument", f"powers cannot be {powers!r}", "Give two numbers of 0 or more.")
     times = read_times(data, time, censor, event, by, strata=as_names(strata))
     name = {"log-rank": "Log-rank", "fleming-harrington": f"Fleming-Harrington ({powers[0]:g}, {powers[1]:g})"}
+    name["modified-peto"] = "Modified Peto"
     words = f"{name.get(method, method.title())} test{stratified_by(as_names(strata))}"
     words += "" if alternative == "two-sided" else f", {sides(alternative)}"
     common: dict[str, Any] = {"method": words, "n": len(times.time), **times.sample.account()}
@@ -65,7 +66,7 @@ def _weights(at_risk: Array, events: Array, method: Method, powers: tuple[float,
     if method == "fleming-harrington":
         survival = before(np.cumprod(1 - events / at_risk), 1)
         return np.asarray(survival ** powers[0] * (1 - survival) ** powers[1])
-    if method in ("peto", "modified peto"):
+    if method in ("peto", "modified-peto"):
         peto = np.cumprod(1 - events / (at_risk + 1))
         return peto if method == "peto" else peto * at_risk / (at_risk + 1)
     return at_risk ** {"log-rank": 0.0, "tarone-ware": 0.5, "wilcoxon": 1.0}[method]

@@ -84,7 +84,7 @@ def test_a_difference_is_a_fraction_and_its_results_are_percent():
 
 
 def test_stratum_weights_and_a_stratum_with_one_arm():
-    options = {"method": "miettinen-nurminen", "strata": "STRATUM", "weighting": "sample size"}
+    options = {"method": "miettinen-nurminen", "strata": "STRATUM", "weighting": "sample-size"}
     found = difference((5, 10, 1, 10), (5, 5, 5, 25), (3, 4, 0, 0), **options)
     assert found.estimate == pytest.approx((20 * 0.4 + 30 * 0.8) / 50)
     assert (found.n, found.dropped["only one arm in the stratum"]) == (50, 2)
@@ -145,7 +145,7 @@ def test_a_stratum_of_one_adds_nothing_and_a_singular_covariance_is_not_estimabl
 def test_rank_scores_give_kruskal_wallis():
     groups = [[1, 3, 3, 8], [2, 3, 9, 9, 12], [10, 11, 12]]
     data = pl.DataFrame({"ARM": [0, 1, 2], "AVAL": groups}).explode("AVAL")
-    found = biostat.cmh(data, "AVAL", by="ARM", statistic="row mean scores", scores="rank")
+    found = biostat.cmh(data, "AVAL", by="ARM", statistic="row-mean-scores", scores="rank")
     assert (found.statistic, found.p) == pytest.approx(tuple(stats.kruskal(*groups)))
 
 

@@ -16,7 +16,7 @@ def visits(n=40):
     )
 
 
-@pytest.mark.parametrize("options", [{}, {"method": "predictive mean matching"}, {"chained": True}])
+@pytest.mark.parametrize("options", [{}, {"method": "predictive-mean-matching"}, {"chained": True}])
 def test_the_seed_fixes_the_draws_whatever_the_row_order_and_level_names(options):
     def completed(data, seed=1):
         found = biostat.impute(data, ["V1", "V2"], predictors=["ARM", "BASE"], seed=seed, m=2, **options)
@@ -43,7 +43,7 @@ def test_matching_takes_a_near_donor_and_respects_a_cap():
         {"X": np.append(range(20), [10.1, 18]), "Y": [*range(20), None, None], "CAP": [None] * 21 + [4]}
     )
     found = biostat.impute(
-        data, "Y", predictors="X", method="predictive mean matching", donors=3, maximum="CAP", seed=1
+        data, "Y", predictors="X", method="predictive-mean-matching", donors=3, maximum="CAP", seed=1
     )
     assert {tuple(frame["Y"][-2:]) for frame in found.frames()} == {(9, 4), (10, 4), (11, 4)}
 

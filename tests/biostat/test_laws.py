@@ -52,7 +52,7 @@ OTHERS = {
     "chi_square": partial(biostat.chi_square, **AVAL),
     "fisher": partial(biostat.fisher, **AVAL),
     "cmh": partial(biostat.cmh, **AVAL, strata="SITE"),
-    "van elteren": partial(biostat.cmh, **AVAL, strata="SITE", statistic="row mean scores", scores="modified ridit"),
+    "van elteren": partial(biostat.cmh, **AVAL, strata="SITE", statistic="row-mean-scores", scores="modified-ridit"),
     "exact odds_ratio": partial(biostat.odds_ratio, **FLAG, method="exact"),
     "breslow_day": partial(biostat.breslow_day, **FLAG, strata="SITE"),
     "paired t": partial(biostat.t_test, variable="AVAL", paired_with="CNSR"),

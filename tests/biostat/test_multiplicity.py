@@ -12,7 +12,7 @@ from trialsmith import biostat
         ("holm", [0.06, 0.03, None, 0.06]),
         ("hochberg", [0.04, 0.03, None, 0.04]),
         ("fdr", [0.04, 0.03, None, 0.04]),
-        ("fixed sequence", [0.03, 0.03, None, None]),
+        ("fixed-sequence", [0.03, 0.03, None, None]),
     ],
 )
 def test_a_missing_p_is_not_counted(method, expected):

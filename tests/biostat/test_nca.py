@@ -21,7 +21,7 @@ RATE = math.log(2)
 
 def test_one_compartment_after_a_bolus_is_recovered_exactly():
     intervals = {"EARLY": (0.5, 1.5), "LATE": (3, 6)}
-    found = parameters(HALVING.reverse(), route="bolus", dose=32, trapezoids="linear-up log-down", intervals=intervals)
+    found = parameters(HALVING.reverse(), route="bolus", dose=32, trapezoids="linear-up-log-down", intervals=intervals)
     expected = {"C0": 16, "CMAX": 8, "LAMZHL": 1, "LAMZNPT": 4, "AUCIFO": 16 / RATE, "AUCIFP": 16 / RATE}
     expected |= {"CLO": 2 * RATE, "VZO": 2, "VSSO": 2, "MRTIBIFO": 1 / RATE, "AUCPEO": 100 / 16}
     expected |= {"EARLY": 16 * (2**-0.5 - 2**-1.5) / RATE, "LATE": (2 - 0.25) / RATE}

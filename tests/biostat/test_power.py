@@ -41,7 +41,7 @@ def test_exact_binomial_power():
 
 
 def test_exact_power_of_the_wald_test():
-    options = {"design": "one-sample", "method": "exact z", "variance": "sample", "alternative": "greater"}
+    options = {"design": "one-sample", "method": "exact-z", "variance": "sample", "alternative": "greater"}
     found = biostat.power_proportions(proportion=0.585, reference=0.3, power=0.8, alpha=0.025, min_n=10, **options)
     # Of 25, 13 give z = 2.20 and 12 give 1.80.
     assert (found.n, found.critical, found.power) == (25, 13, pytest.approx(stats.binom.sf(12, 25, 0.585)))

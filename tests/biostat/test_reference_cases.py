@@ -89,7 +89,7 @@ def miettinen_nurminen(data, number):
 
 def chi_square(data, number):
     frame, got = table(data["table"]), {}
-    for method in ("pearson", "likelihood ratio", "continuity-adjusted"):
+    for method in ("pearson", "likelihood-ratio", "continuity-adjusted"):
         name = method.replace(" ", "_").replace("-", "_")
         got |= chi(name, biostat.chi_square(frame, "VALUE", method=method, **COUNTS))
     for ratio in (biostat.odds_ratio, biostat.relative_risk):
@@ -115,7 +115,7 @@ def cmh(data, number):
         got = chi("breslow_day", biostat.breslow_day(data, variable, event="F", **options))
         for measure in (biostat.odds_ratio, biostat.relative_risk, biostat.risk_difference):
             got |= named(measure.__name__, measure(data, variable, event="F", **options), "estimate", "se", *LIMITS)
-    statistics = {"general": "general association", "row_means": "row mean scores", "correlation": "correlation"}
+    statistics = {"general": "general-association", "row_means": "row-mean-scores", "correlation": "correlation"}
     for name, statistic in statistics.items():
         got |= chi(name, biostat.cmh(data, variable, statistic=statistic, **options))
     return got
@@ -214,7 +214,7 @@ def multiplicity(data, number):
 
 def nca(data, number):
     options = {"dose": 320} if number == 1 else {"dose": 25, "route": "bolus"}
-    found = biostat.nca(data, "conc", time="time", by="subject", trapezoids="linear-up log-down", **options)
+    found = biostat.nca(data, "conc", time="time", by="subject", trapezoids="linear-up-log-down", **options)
     names = {"AUCLST": "auc_last", "LAMZ": "lambda_z", "LAMZNPT": "lambda_z_points", "R2ADJ": "r2_adjusted"}
     names |= {"LAMZHL": "half_life", "AUCIFO": "auc_inf", "AUCPEO": "auc_percent_extrapolated", "AUMCIFO": "aumc_inf"}
     names |= {"MRTEVIFO": "mrt_inf", "MRTIBIFO": "mrt_inf", "CLFO": "cl_f", "VZFO": "vz_f"}

@@ -231,3 +231,13 @@ def test_pitfall_15_16_a_word_processor_shows_the_planned_pages(as_pdf, tmp_path
             ]
             assert [part for part in wanted if part not in " ".join(text.split())] == [], name
     assert " ".join(converted["awkward"][0].split()).count(AWKWARD) == 3
+
+
+def test_each_part_starts_a_page_with_its_own_subtitle_and_n():
+    adsl = pl.DataFrame({"USUBJID": ["1", "2", "3"], "SEX": ["F", "F", "M"]})
+    table = tlf.pages({sex: tlf.table(adsl.filter(SEX=sex), rows=tlf.subjects("All")) for sex in "FM"})
+    assert [(page.titles[-1].text, page.rows[0].boxes[1].content.text) for page in planned(table).pages] == [
+        ("F", "Total\n(N=2)"),
+        ("M", "Total\n(N=1)"),
+    ]
+    assert table.results().filter(statistic="n").select("row", "value").rows() == [("F / All", 2), ("M / All", 1)]

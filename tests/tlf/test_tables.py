@@ -252,7 +252,7 @@ def test_pitfall_14_time_to_event_prints_what_cannot_be_estimated_as_such():
 def test_a_kaplan_meier_plot_draws_the_curve_and_keeps_the_numbers_at_risk():
     plot = tlf.km_plot(ADTTE, at=[0, 9, 10, 31])
     assert plot.results().filter(statistic="at_risk")["value"].to_list() == [8, 6, 5, 0]
-    plot._pages[0](canvas := Figure())
+    plot._draw(canvas := Figure())
     curve, marks = canvas.axes[0].lines
     assert list(curve.get_ydata()) == pytest.approx([100, 87.5, 75, 75, 60, 45, 30, 30, 30])
     assert list(marks.get_xdata()) == [9, 25, 30]

@@ -20,8 +20,9 @@ from tlf._scope import Scope
 from trialdata import Frame
 
 if TYPE_CHECKING:
-    import matplotlib.figure
     from matplotlib.axes import Axes
+
+    from tlf._body import Canvas
 
 _MEDIAN = "{estimate:1} ({lower:1}, {upper:1})"
 
@@ -85,7 +86,7 @@ def km_plot(
         *not_estimable_note(lines, scope.conventions.numbers),
     ]
     draw = partial(_draw, arms=arms, times=times, test=test, x_label=x_label, y_label=y_label)
-    return Figure(_pages=[draw], _lines=lines, footnotes=[*footnotes, *notes])
+    return Figure(_draw=draw, _lines=lines, footnotes=[*footnotes, *notes])
 
 
 def _at_risk(scope: Scope, time: str, censor: str, moment: float) -> Cell:
@@ -101,7 +102,7 @@ def _round_times(times: pl.Series) -> list[float]:
 
 
 def _draw(
-    figure: "matplotlib.figure.Figure",
+    figure: "Canvas",
     *,
     arms: Sequence[_Arm],
     times: Sequence[float],
@@ -128,7 +129,7 @@ def _draw(
         handles,
         [arm.legend for arm in arms],
         loc="outside upper center",
-        ncols=min(3, len(arms)) if figure.get_figwidth() > 8 else 1,
+        ncols=min(3, len(arms)) if figure.bbox.width > 8 * figure.dpi else 1,
         handlelength=3,
     )
     _draw_at_risk(numbers, arms, times)

@@ -1,6 +1,6 @@
 """An output and its titles as a paginated document."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -31,23 +31,27 @@ class Heading:
 
 
 def paginate(output: Output, heading: Heading, style: PageStyle) -> Document:
-    plain, bold = Ruler(style), Ruler(style, bold=True)
-    document = _frame(f"{output.kind} {heading.number}", heading, style)
-    titles = [
-        bold.paragraph(text, style.width, centred=True) for text in (f"{output.kind} {heading.number}", heading.title)
-    ]
-    footnotes = [plain.paragraph(text, style.width) for text in (*heading.footnotes, *output.footnotes)]
-    lines = sum(len(text.lines) for text in titles) + max(1, sum(len(text.lines) for text in footnotes))
+    number = f"{output.kind} {heading.number}"
+    document = _frame(number, heading, style)
+    return replace(document, pages=list(_pages(output, [number, heading.title], heading.footnotes, document)))
+
+
+def _pages(output: Output, titles: Sequence[str], notes: Sequence[str], document: Document) -> Iterator[Page]:
+    notes, style = [*notes, *output.footnotes], document.style
+    if output._parts:
+        for subtitle, part in output._parts:
+            yield from _pages(part, [*titles, subtitle], notes, document)
+        return
+    above = [Ruler(style, bold=True).paragraph(text, style.width, centred=True) for text in titles]
+    below = [Ruler(style).paragraph(text, style.width) for text in notes]
+    lines = sum(len(text.lines) for text in above) + max(1, sum(len(text.lines) for text in below))
     # The spare line takes up what rules and rounding add in a word processor.
     height = style.size[1] - document.top - document.bottom - 2 * GAP - (lines + 1) * style.leading
-
     if isinstance(output, Figure):
         require_room(height, _LEAST_PICTURE)
-        pages = [Page(titles, footnotes, picture=render(draw, style, height)) for draw in output._pages]
-    else:
-        assert isinstance(output, Table)
-        pages = [Page(titles, footnotes, widths, rows) for widths, rows in table_pages(output._grid, style, height)]
-    return replace(document, pages=pages)
+        yield Page(above, below, picture=render(output._draw, style, height))
+    elif isinstance(output, Table):
+        yield from (Page(above, below, widths, rows) for widths, rows in table_pages(output._grid, style, height))
 
 
 def _frame(number: str, heading: Heading, style: PageStyle) -> Document:

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -61,6 +62,9 @@ def _members(content: bytes) -> Iterator[_Member]:
         size, count = int(head[74:78]), int(head[4 * RECORD + 48 : 4 * RECORD + 58])
         start += len(head)
         descriptors = [_descriptor(content[at : at + size], v8) for at in range(start, start + size * count, size)]
+        # Values lie in the order of their descriptors. The offsets that some of SAS's own files state are wrong.
+        offsets = accumulate((found.length for found in descriptors), initial=0)
+        descriptors = [found._replace(offset=offset) for found, offset in zip(descriptors, offsets, strict=False)]
         start += size * count + padding(size * count)
         rows_at = _find_record(content, observations, start) + RECORD
         if rows_at > len(content):
@@ -84,7 +88,7 @@ def _descriptor(block: bytes, v8: bool) -> Descriptor:
     descriptor = Descriptor(*DESCRIPTOR.unpack_from(block))
     if not (
         (descriptor.type == NUMERIC and 2 <= descriptor.length <= 8)
-        or (descriptor.type == CHARACTER and descriptor.length)
+        or (descriptor.type == CHARACTER and descriptor.length > 0)
     ):
         raise ValueError(f"variable {descriptor.number} has no valid type and length")
     long_name = block[DESCRIPTOR.size : DESCRIPTOR.size + 32].rstrip(_BLANKS) if v8 else b""
@@ -105,8 +109,8 @@ def _with_long_labels(descriptors: list[Descriptor], block: bytes) -> list[Descr
 
 def _rows(block: NDArray[np.uint8], descriptors: list[Descriptor]) -> NDArray[np.uint8]:
     width = sum(found.length for found in descriptors)
-    if not width or any(not 0 <= found.offset <= width - found.length for found in descriptors):
-        raise ValueError("its variables do not fit its records")
+    if not width:
+        raise ValueError("it has no variables")
     count = len(block) // width
     rest = block[count * width :].tobytes()
     if rest.strip(_BLANKS) or len(rest) >= RECORD:

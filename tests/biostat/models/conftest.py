@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-import biostat
+from trialsmith import biostat
 
 
 def simulate(seed=1, subjects=60, visits=3, missing=0.15):
@@ -36,7 +36,7 @@ MODELS = {
     "negative_binomial": lambda data: biostat.negative_binomial(data, "COUNT ~ TRTP + BASE"),
     "zero_inflated": lambda data: biostat.zero_inflated(data, "COUNT ~ TRTP", zero="BASE", family="negative-binomial"),
     "mixed": lambda data: biostat.mixed_model(data, "CHG ~ TRTP + AVISIT", random="USUBJID"),
-    "mmrm": lambda data: biostat.mmrm(data, "CHG ~ TRTP * AVISIT + BASE"),
+    "mmrm": lambda data: biostat.mmrm(data, "CHG ~ TRTP * AVISIT + BASE", df="kenward-roger"),
     "glmm": lambda data: biostat.glmm(data, "RESP ~ TRTP + AVISIT", event="Y", random="USUBJID"),
     "glmm_repeated": lambda data: biostat.glmm(data, "RESP ~ TRTP", event="Y", visit="AVISIT"),
 }

@@ -9,7 +9,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import optimize, stats
 
-import biostat
+from trialsmith import biostat
 
 
 def table(a, b, c, d):

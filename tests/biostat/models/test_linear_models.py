@@ -9,7 +9,7 @@ from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 from statsmodels.stats.oneway import anova_oneway
 
-import biostat
+from trialsmith import biostat
 
 # Cell means: A/x 2, A/y 10, B/x 5, B/y 21. Four of the seven records are in site x.
 CELLS = pl.DataFrame({"TRTP": list("AAAABBB"), "SITE": list("xxxyxyy"), "CHG": [1, 2, 3, 10, 5, 20, 22]})
@@ -70,7 +70,7 @@ def test_results_name_their_rows():
         ("", "B", "A", name) for name in ["estimate", "se", "df", "lower", "upper", "statistic", "p"]
     ]
     assert differences.method == (
-        "Analysis of variance of CHG on TRTP and SITE; differences of LS means of TRTP, with 90% confidence limits."
+        "Analysis of variance of CHG on TRTP and SITE; differences of LS means of TRTP, with 90% confidence limits"
     )
 
 

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import linalg, optimize, stats
 
-import biostat
+from trialsmith import biostat
 
 LAG = np.abs(np.subtract.outer(range(3), range(3)))
 
@@ -20,13 +20,13 @@ def test_kenward_roger_is_hotellings_test_on_complete_data(trial):
     data = trial(subjects=12, visits=4, missing=0)
     changes = np.diff(wide(data))
     t2 = 12 * changes.mean(axis=0) @ np.linalg.solve(np.cov(changes.T), changes.mean(axis=0))
-    test = biostat.mmrm(data, "CHG ~ AVISIT").type3()["AVISIT"]
+    test = biostat.mmrm(data, "CHG ~ AVISIT", df="kenward-roger").type3()["AVISIT"]
     assert (test.statistic, test.num_df, test.den_df) == pytest.approx((t2 * 9 / (3 * 11), 3, 9), rel=1e-5)
 
 
 def test_complete_data_give_the_anova_of_each_visit(trial):
     data = trial(missing=0)
-    ours = biostat.mmrm(data, "CHG ~ TRTP * AVISIT").joint_test("TRTP", at={"AVISIT": "V2"})
+    ours = biostat.mmrm(data, "CHG ~ TRTP * AVISIT", df="kenward-roger").joint_test("TRTP", at={"AVISIT": "V2"})
     expected = stats.f_oneway(*(data.filter(AVISIT="V2", TRTP=arm)["CHG"] for arm in "ABC"))
     assert (ours.statistic, ours.den_df) == pytest.approx((expected.statistic, 57), rel=1e-5)
 
@@ -86,7 +86,7 @@ def test_structures_against_a_plain_likelihood(trial, covariance, matrix, estima
 
 def test_a_covariance_for_each_group_gives_welchs_test(trial):
     data = trial(visits=1, missing=0).filter(pl.col("TRTP") != "C")
-    row = biostat.mmrm(data, "CHG ~ TRTP", group="TRTP").differences("TRTP")["A", "B"]
+    row = biostat.mmrm(data, "CHG ~ TRTP", group="TRTP", df="kenward-roger").differences("TRTP")["A", "B"]
     welch = stats.ttest_ind(*(data.filter(TRTP=arm)["CHG"] for arm in "AB"), equal_var=False)
     assert (row.df, row.p) == pytest.approx((welch.df, welch.pvalue), rel=1e-5)
 
@@ -128,13 +128,13 @@ def test_a_variance_at_zero_leaves_the_model(trial):
 
 def test_text_visits_out_of_order_are_reported_where_lags_matter(trial, findings):
     data = trial().with_columns(AVISIT=pl.format("Week {}", 8 * pl.col("WEEK")))
-    biostat.mmrm(data, "CHG ~ TRTP")
+    biostat.mmrm(data, "CHG ~ TRTP", df="kenward-roger")
     ordered = biostat.mmrm(
         data.cast({"AVISIT": pl.Enum(["Week 8", "Week 16", "Week 24"])}), "CHG ~ TRTP", covariance="ar1"
     )
     assert ordered.results().equals(biostat.mmrm(data, "CHG ~ TRTP", visit="WEEK", covariance="ar1").results())
     assert not findings
-    biostat.mmrm(data, "CHG ~ TRTP", covariance="ar1")
+    biostat.mmrm(data, "CHG ~ TRTP", covariance="ar1", df="kenward-roger")
     assert [finding.kind for finding in findings] == ["visit-order"]
 
 
@@ -151,13 +151,17 @@ def two_visits_agree(data):
 @pytest.mark.parametrize("spoil", [never_together, two_visits_agree])
 def test_the_first_structure_that_fits_is_used(trial, findings, spoil):
     data = spoil(trial(missing=0))
-    assert biostat.mmrm(data, "CHG ~ TRTP * AVISIT").differences("TRTP")["A", "B"].estimate is None
+    assert biostat.mmrm(data, "CHG ~ TRTP * AVISIT", df="kenward-roger").differences("TRTP")["A", "B"].estimate is None
     assert not findings
-    fit = biostat.mmrm(data, "CHG ~ TRTP * AVISIT", covariance=["unstructured", "ar1", "compound-symmetry"])
+    fit = biostat.mmrm(
+        data, "CHG ~ TRTP * AVISIT", covariance=["unstructured", "ar1", "compound-symmetry"], df="kenward-roger"
+    )
     assert fit.covariance == "ar1"
     assert "used because unstructured covariance failed" in fit.differences("TRTP").method
     assert [(finding.kind, finding.severity) for finding in findings] == [("model-fallback", "warning")]
-    assert fit.results().equals(biostat.mmrm(data, "CHG ~ TRTP * AVISIT", covariance="ar1").results())
+    assert fit.results().equals(
+        biostat.mmrm(data, "CHG ~ TRTP * AVISIT", covariance="ar1", df="kenward-roger").results()
+    )
 
 
 def test_glmm_falls_back_when_two_visits_agree(trial, findings):

@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-import biostat
 from trialdata import TrialError, numbered
+from trialsmith import biostat
 
 pytestmark = pytest.mark.filterwarnings("error")
 SEEDS = [1, 2, 3]
@@ -97,7 +97,7 @@ def test_tiny_trials_give_numbers_or_reasons(model, trial, seed):
 
 
 def test_an_absent_level_is_not_estimable(trial):
-    fit = biostat.mmrm(trial(), "CHG ~ TRTP * AVISIT")
+    fit = biostat.mmrm(trial(), "CHG ~ TRTP * AVISIT", df="kenward-roger")
     late = fit.ls_means("TRTP", at={"AVISIT": "V9"})
     assert (late["A"].estimate, late.reason) == (None, "no complete record has AVISIT = V9")
     assert fit.differences("TRTP", against="Placebo")["A", "Placebo"].reason == "no complete record has TRTP = Placebo"
@@ -123,8 +123,11 @@ def test_an_absent_level_is_not_estimable(trial):
         (lambda data: biostat.logistic(data, "TRTP ~ BASE"), "must have two values"),
         (lambda data: biostat.logistic(data, "RESP ~ BASE", event="y"), "Did you mean Y"),
         (lambda data: biostat.poisson(data.with_columns(COUNT=-1), "COUNT ~ BASE"), "is negative"),
-        (lambda data: biostat.mmrm(data, "CHG ~ TRTP", covariance=["ar1", "UN"]), "covariance cannot be 'UN'"),
-        (lambda data: biostat.mmrm(data, "CHG ~ TRTP", robust=True), "cannot go with"),
+        (
+            lambda data: biostat.mmrm(data, "CHG ~ TRTP", covariance=["ar1", "UN"], df="kenward-roger"),
+            "covariance cannot be 'UN'",
+        ),
+        (lambda data: biostat.mmrm(data, "CHG ~ TRTP", robust=True, df="kenward-roger"), "cannot go with"),
         (lambda data: biostat.mmrm(pl.concat([data, data.head(1)]), "CHG ~ TRTP"), "one record per USUBJID and AVISIT"),
         (lambda data: biostat.glmm(data, "RESP ~ TRTP"), "needs random="),
     ],

@@ -5,7 +5,7 @@ import json
 import polars as pl
 import pytest
 
-import biostat
+from trialsmith import biostat
 
 STATISTICS = ("estimate", "se", "df", "lower", "upper", "p")
 
@@ -109,7 +109,7 @@ def mmrm_2(data):
 
 
 def mmrm_3(data):
-    return by_arm(biostat.mmrm(data, "FEV1 ~ ARMCD", covariance="compound-symmetry"))
+    return by_arm(biostat.mmrm(data, "FEV1 ~ ARMCD", covariance="compound-symmetry", df="kenward-roger"))
 
 
 def mmrm_3_as_random_intercept(data):
@@ -119,11 +119,13 @@ def mmrm_3_as_random_intercept(data):
 
 def mmrm_4(data):
     linear = by_arm(biostat.mmrm(data, "FEV1 ~ ARMCD", covariance="ar1", df="kenward-roger-linear"))
-    return by_arm(biostat.mmrm(data, "FEV1 ~ ARMCD", covariance="ar1")) | {"diff.se_linear": linear["diff.se"]}
+    return by_arm(biostat.mmrm(data, "FEV1 ~ ARMCD", covariance="ar1", df="kenward-roger")) | {
+        "diff.se_linear": linear["diff.se"]
+    }
 
 
 def mmrm_5(data):
-    return by_arm(biostat.mmrm(data, "FEV1 ~ ARMCD", covariance="toeplitz"))
+    return by_arm(biostat.mmrm(data, "FEV1 ~ ARMCD", covariance="toeplitz", df="kenward-roger"))
 
 
 def glimmix_1(data):

@@ -23,7 +23,7 @@ def t_lab_abnormal(adsl: DataFrame, adlbc: DataFrame) -> tlf.Table:
 
 @output("Chemistry: shifts beyond the wide limits", number="14.3.6", population="SAFFL", footnotes=[EXTREME])
 def t_lab_shift(adsl: DataFrame, adlbc: DataFrame) -> tlf.Table:
-    cmh = tlf.compare(biostat.cmh, strata="BNRIND", statistic="general association")
+    cmh = tlf.compare(biostat.cmh, strata="BNRIND", statistic="general-association")
     rows = tlf.each("PARAM", tlf.shift("BNRIND", "ANRIND", test=cmh))
     note = "Percentages are of n, the subjects in that baseline category."
     return tlf.table(

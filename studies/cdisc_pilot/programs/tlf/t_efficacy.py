@@ -86,6 +86,6 @@ def t_adas_mmrm(adsl: DataFrame, adadas: DataFrame) -> tlf.Table:
 
 @output("CIBIC+ by category, LOCF", number="14.2.5", population="EFFFL", footnotes=[LOCF, "Percentages are of n."])
 def t_cibic_cat(adsl: DataFrame, adcibc: DataFrame) -> tlf.Table:
-    cmh = tlf.compare(biostat.cmh, strata="SITEGR1", statistic="row mean scores")
+    cmh = tlf.compare(biostat.cmh, strata="SITEGR1", statistic="row-mean-scores")
     rows = tlf.each("AVISIT", tlf.counts("AVAL", label="", levels=CIBIC_SCORES, denominator="values", test=cmh))
     return tlf.table(adsl, adcibc, by="TRT01P", where=ANALYSED & (col("AVISITN") > 0), rows=rows, decimals={"p": 4})
