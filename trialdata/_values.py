@@ -113,8 +113,13 @@ def recode(column: Column, terms: Mapping[Any, Any]) -> pl.Expr:
 
 
 def template(pattern: str) -> pl.Expr:
-    """Text with columns filled in, as in `01-{PATNUM}`. Missing if any of the columns is."""
-    pieces = re.split(r"\{([^{}]+)\}", pattern)
-    if len(pieces) == 1:
-        return pl.repeat(pattern, pl.len())
-    return pl.concat_str(text(piece) if index % 2 else pl.lit(piece) for index, piece in enumerate(pieces))
+    """Text with columns, or slices of them, filled in. Missing if any of the columns is.
+
+    >>> pl.DataFrame({"ID": ["101007"]}).select(template("S-{ID[:3]}-{ID[3:]}")).item()
+    'S-101-007'
+    """
+    first, *rest = re.split(r"\{([^{}]+?)(?:\[(\d*):(\d*)\])?\}", pattern)
+    pieces = [pl.lit(first)]
+    for name, start, end, after in zip(*[iter(rest)] * 4, strict=True):
+        pieces += [(text(name).str.head(int(end)) if end else text(name)).str.slice(int(start or 0)), pl.lit(after)]
+    return pl.concat_str(pieces) if rest else pl.repeat(pattern, pl.len())

@@ -23,6 +23,7 @@ from trialdata import (
     visible,
     write_bytes,
 )
+from trialsmith._delivery import without_subjects
 from trialsmith._extracts import Extracts
 from trialsmith._lineage import with_raw_lines
 from trialsmith._mistakes import findings_of, line_of
@@ -59,7 +60,7 @@ class Builder:
                 arguments, program.population, inputs["adsl"].value if program.population else None
             )
             with tlf.following(tlf.Conventions(self._study.spec, list(settings.treatments), settings.numbers)):
-                returned = program.function(**arguments)
+                returned = program.function(**arguments, **program.given)
             return product_of(returned, program, self._provenance(program, inputs), self._study, self.time)
 
         outcome = self._attempt(program.name, program.stage, program.file, make, inputs)
@@ -75,7 +76,11 @@ class Builder:
                 for name in program.needs
                 if name.startswith(_RAW)
             }
-            if self._study.is_whole and (unread := self._extracts.files_other_than(wanted)):
+            if (
+                self._study.is_whole
+                and not self._study.delivery
+                and (unread := self._extracts.files_other_than(wanted))
+            ):
                 advice = "Use them, remove them, or accept this finding in study.toml."
                 report(Finding("unused-extract", "warning", f"no program reads {', '.join(unread)}", advice))
             return binder(self._outputs, self._study)
@@ -126,9 +131,13 @@ class Builder:
                     {} if isinstance(error, TrialError) else {log: "".join(traceback.format_exception(error)).encode()}
                 )
 
-        findings, tables = self._filed(name, found)
+        findings, tables = self._filed(
+            name, [without_subjects(each) for each in found] if self._study.delivery else found
+        )
         failures = [verdict.finding for verdict in findings if verdict.counts_as("failure")]
         files = {**({} if failures else product.files), **tables, **logs}
+        if self._study.delivery:
+            files = {path: content for path, content in files.items() if path.startswith("tlf/")}
         try:
             _write_all(self._out, files)
         except TrialError as error:

@@ -1,5 +1,6 @@
 """The studies that come with trialsmith."""
 
+import re
 from pathlib import Path
 
 from trialdata import failure, read_bytes, suggestion, write_bytes
@@ -33,5 +34,9 @@ def copy_study(study: str | Path, target: Path) -> None:
     # File by file, so that the copy of a read-only installation can be edited.
     for path in sorted(source.rglob("*")):
         relative = path.relative_to(source)
-        if path.is_file() and relative.parts[0] not in ("out", ".git") and "__pycache__" not in relative.parts:
+        if (
+            path.is_file()
+            and not re.fullmatch(r"out(-.*)?|\.git|\.venv", relative.parts[0])
+            and "__pycache__" not in relative.parts
+        ):
             write_bytes(target / relative, read_bytes(path))

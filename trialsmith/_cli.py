@@ -41,12 +41,13 @@ def run(
     out: Annotated[
         Path | None, typer.Option(help="Where to write: STUDY/out, or out/NAME for a bundled study.")
     ] = None,
+    delivery: Annotated[str | None, typer.Option(help="Build only the outputs of this delivery in study.toml.")] = None,
 ) -> None:
     """Build a study: SDTM, ADaM and every output."""
     from trialsmith._run import run
 
     with _plain_errors():
-        done = run(study, raw=raw, out=out)
+        done = run(study, raw=raw, out=out, delivery=delivery)
     typer.echo(done)
     raise typer.Exit(done.exit_status)
 

@@ -70,7 +70,7 @@ class Extracts:
 
         lacks = []
         if (pattern := own.usubjid or self._settings.usubjid) and "USUBJID" not in frame.columns:
-            parts = template(pattern).meta.root_names()
+            parts = list(dict.fromkeys(template(pattern).meta.root_names()))
             lacks = [name for name in parts if name not in frame.columns]
             frame = frame if lacks else _with_subject(frame, pattern, parts, path.name)
         return Extract(path.name, frame, hashlib.sha256(read_bytes(path)).hexdigest(), lacks)

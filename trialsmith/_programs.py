@@ -2,13 +2,14 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, ParamSpec, TypeVar, overload
+from typing import Any, Literal, ParamSpec, TypeVar, cast, overload
 
 import polars as pl
 
-from trialdata import Frame, as_frame, is_frame, require
+from trialdata import Frame, as_frame, check_option, failure, is_frame, require
 
 Stage = Literal["step", "sdtm", "adam", "tlf"]
 P = ParamSpec("P")
@@ -30,6 +31,7 @@ class Program:
     number: str = ""
     population: str | None = None
     footnotes: Sequence[str] = ()
+    given: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def needs(self) -> dict[str, bool]:
@@ -37,16 +39,19 @@ class Program:
 
 
 def _mark(function: Callable[P, R], stage: Stage, names: Sequence[str] = (), **details: Any) -> Callable[P, R]:
-    name = function.__name__.lower()
+    name = (details.pop("id", None) or function.__name__).lower()
+    given, signature = details.get("given", {}), inspect.signature(function)
+    if not re.fullmatch(r"\w+", name):
+        raise failure("bad-program", f"{name!r} cannot name an output", "Use letters, digits and underscores.")
+    for key in given:
+        check_option("a key of given", key, signature.parameters)
     parameters = {
-        key: value.default is not value.empty for key, value in inspect.signature(function).parameters.items()
+        key: value.default is not value.empty for key, value in signature.parameters.items() if key not in given
     }
     makes = [made.lower() for made in names or [name]]
-    setattr(
-        function,
-        MARK,
-        Program(name=name, stage=stage, function=function, makes=makes, parameters=parameters, **details),
-    )
+    program = Program(name=name, stage=stage, function=function, makes=makes, parameters=parameters, **details)
+    # Decorators apply from the bottom up, and a family's members are to stand as they are written.
+    setattr(function, MARK, [program, *getattr(function, MARK, [])])
     return function
 
 
@@ -80,24 +85,36 @@ def _publishing(stage: Stage, given: Sequence[Any]) -> Any:
 
 
 def output(
-    title: str, *, number: str = "", population: str | None = None, footnotes: Sequence[str] = ()
+    title: str,
+    *,
+    number: str = "",
+    population: str | None = None,
+    footnotes: Sequence[str] = (),
+    id: str | None = None,
+    given: Mapping[str, Any] | None = None,
 ) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Mark the program of a table, listing or figure. Its name is the output's id.
+    """Mark the program of a table, listing or figure. The output's `id` is by default the program's name.
 
     `population` is a flag of ADSL: the program is given only the records of subjects for whom it is `Y`.
     Without a `number`, outputs are numbered from 1 within each first letter of their ids.
+
+    For a family of outputs, mark one program several times, each with its own `id` and with `given` values for the
+    parameters that are not inputs. Called directly, it is the first of the family.
     """
     if not isinstance(title, str):
         raise TypeError('@output needs a title, as in @output("Demographics")')
+    notes, fixed = [footnotes] if isinstance(footnotes, str) else footnotes, dict(given or {})
 
-    def mark(function: Callable[P, R]) -> Callable[P, R]:
-        notes = [footnotes] if isinstance(footnotes, str) else footnotes
-        _mark(function, "tlf", title=title, number=str(number), population=population, footnotes=notes)
+    def mark(marked: Callable[P, R]) -> Callable[P, R]:
+        function: Any = getattr(marked, MARK)[0].function if hasattr(marked, MARK) else marked
+        _mark(
+            function, "tlf", id=id, given=fixed, title=title, number=str(number), population=population, footnotes=notes
+        )
 
         @functools.wraps(function)
         def called_directly(*args: P.args, **kwargs: P.kwargs) -> R:
-            given = inspect.signature(function).bind(*args, **kwargs).arguments
-            return function(**within_population(given, population, given.get("adsl")))  # type: ignore[call-arg]
+            inputs = inspect.signature(function).bind_partial(*args, **kwargs).arguments
+            return cast(R, function(**fixed | within_population(inputs, population, inputs.get("adsl"))))
 
         return called_directly
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from trialdata import Finding, Severity, plural
 from trialsmith._settings import FindingRule
@@ -59,6 +59,7 @@ class Run:
     _study: str
     _time: datetime
     _outcomes: Sequence[Outcome]
+    _delivery: str | None = None
 
     @property
     def findings(self) -> list[Finding]:
@@ -99,6 +100,7 @@ def run_json(run: Run) -> bytes:
         "format_version": FORMAT_VERSION,
         "trialsmith": version("trialsmith"),
         "study": run._study,
+        "delivery": run._delivery,
         "time": run._time.isoformat(),
         "exit_status": run.exit_status,
         "programs": [
@@ -129,11 +131,15 @@ def run_json(run: Run) -> bytes:
     return (json.dumps(record, indent=2, ensure_ascii=False) + "\n").encode()
 
 
+def last_run(out: Path) -> dict[str, Any]:
+    """The folder's run.json; empty if there is none that can be read."""
+    try:
+        return dict(json.loads((out / FILE).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
 def files_of_last_run(out: Path) -> list[Path]:
     """The files that the folder's run.json says a run wrote there."""
-    try:
-        record = json.loads((out / FILE).read_bytes())
-        paths = [out / name for program in record["programs"] for name in program["files"]]
-    except (OSError, ValueError, LookupError, TypeError):
-        return []
+    paths = [out / name for program in last_run(out).get("programs", []) for name in program.get("files", [])]
     return [path for path in paths if path.resolve().is_relative_to(out.resolve()) and path.is_file()]

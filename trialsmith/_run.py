@@ -1,6 +1,7 @@
 """A run: every program of a study, in order, with its progress shown."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
@@ -10,6 +11,7 @@ from rich.text import Text
 from trialdata import remove, write_bytes
 from trialsmith._builder import Builder
 from trialsmith._bundled import bundled, find_study
+from trialsmith._delivery import narrowed_to, require_own_folder
 from trialsmith._extracts import Extracts
 from trialsmith._record import FILE, Outcome, Run, files_of_last_run, run_json
 from trialsmith._study import Study, load_study
@@ -17,21 +19,28 @@ from trialsmith._study import Study, load_study
 _LOOKS = {"built": ("built", "green"), "failed": ("FAILED", "bold red"), "skipped": ("skipped", "yellow")}
 
 
-def run(study: str | Path, *, raw: str | Path | None = None, out: str | Path | None = None) -> Run:
+def run(
+    study: str | Path, *, raw: str | Path | None = None, out: str | Path | None = None, delivery: str | None = None
+) -> Run:
     """Build a study, given as its folder or as the name of a bundled one. Progress goes to standard error.
 
     `raw` is by default the study's own raw folder. `out` is by default its `out` folder or, for a bundled study,
     `out/NAME` here. The result prints as a report, and has `exit_status`, `findings` and `out`.
     A study that cannot start raises TrialError.
+
+    A `delivery` named in study.toml gives its outputs alone, by default in a folder of its name beside the usual one.
     """
     folder = find_study(study)
     if out is None:
         out = Path("out", folder.name) if folder in bundled().values() else Path(study, "out")
+        out = out.with_name(f"{out.name}-{delivery}") if delivery else out
     loaded, out = load_study(folder), Path(out)
+    loaded = narrowed_to(loaded, delivery) if delivery else loaded
+    require_own_folder(out, delivery)
     builder = Builder(loaded, Extracts(Path(raw or folder / "raw"), loaded.settings.raw), out)
     # What the last run wrote goes first, so that nothing stale can pass for current if this one fails or is stopped.
     remove([*files_of_last_run(out), out / FILE])
-    done = Run(out, loaded.settings.study.id, builder.time, list(_with_progress(builder, loaded)))
+    done = Run(out, loaded.settings.study.id, builder.time, list(_with_progress(builder, loaded)), delivery)
     write_bytes(out / FILE, run_json(done))
     return done
 
@@ -45,8 +54,13 @@ def _with_progress(builder: Builder, study: Study) -> Iterator[Outcome]:
         for program in [*study.programs, None]:
             progress.update(task, description=program.name if program else "all.pdf")
             outcome = builder.build(program) if program else builder.finish()
-            console.print(_line(outcome, width))
             progress.advance(task)
+            # Even the size of a dataset is more than a delivery's readers may know.
+            if study.delivery and outcome.stage not in ("tlf", "run") and outcome.status == "built":
+                if all(found.accepted for found in outcome.findings):
+                    continue
+                outcome = replace(outcome, summary="")
+            console.print(_line(outcome, width))
             yield outcome
 
 

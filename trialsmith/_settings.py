@@ -56,6 +56,7 @@ class Settings(_Section):
     page: PageStyle = PageStyle()
     numbers: Numbers = Numbers()
     findings: list[FindingRule] = []
+    deliveries: dict[str, list[str]] = {}
 
 
 _KEYS = [

@@ -28,6 +28,8 @@ class Study:
     programs: Sequence[Program]
     is_whole: bool
     """Whether every program file could be loaded."""
+    delivery: str | None = None
+    """If set, `programs` are that delivery's outputs and what they need."""
 
 
 def load_study(folder: Path) -> Study:
@@ -39,11 +41,8 @@ def load_study(folder: Path) -> Study:
             programs.append(_failing(file.stem.lower(), stage, module, file.as_posix()))
             is_whole = False
             continue
-        marked = {
-            getattr(value, MARK): None
-            for value in vars(module).values()
-            if isinstance(value, types.FunctionType) and hasattr(value, MARK)
-        }
+        functions = (value for value in vars(module).values() if isinstance(value, types.FunctionType))
+        marked = dict.fromkeys(program for function in functions for program in getattr(function, MARK, []))
         programs += [
             replace(found, file=file.as_posix()) for found in marked if found.function.__module__ == module.__name__
         ]

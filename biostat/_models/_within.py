@@ -35,7 +35,7 @@ def repeated_anova(data: Frame, variable: str, *, within: Names, subject: str = 
     sample = records.sample.keep(pl.len().over(subject) == cells, f"another record of the {subject} missing")
     y = replace(records, sample=sample).response().reshape(sample.frame.height // max(cells, 1), cells)
     method = f"Repeated-measures analysis of variance of {variable} on {listed(factors)} within {subject}"
-    shared = {"method": f"{method}, with the Greenhouse-Geisser adjustment.", **sample.account()}
+    shared = {"method": f"{method}, with the Greenhouse-Geisser adjustment", **sample.account()}
     shown = ("statistic", "num_df", "den_df", "p", "ss", "epsilon", "adjusted_p")
     rows: dict[Key, TermTest] = {}
     for term in (term for order in range(len(factors)) for term in itertools.combinations(factors, order + 1)):
