@@ -1,24 +1,31 @@
 """From SDTM to ADaM. Column logic returns an expression; row logic takes a frame and returns a new one."""
 
 from adam._columns import above, age, below, duration, flag, group, has, total, yes_no
-from adam._imputation import impute_date
+from adam._criteria import Criterion, add_criteria
+from adam._impute import impute
+from adam._impute_dates import impute_date
 from adam._occurrences import flag_occurrences, query, treatment_emergent
+from adam._qualifiers import add_qualifiers
 from adam._records import add_copies, flag_first, flag_last
 from adam._subjects import add_disposition, add_treatment_dates, add_treatments, pooled_site
 from adam._time_to_event import Source, time_to_event
-from adam._values import add_baseline, add_change, range_indicator, score, shift
+from adam._values import add_baseline, add_change, numeric_result, range_indicator, score, shift
 from adam._windows import Window, add_windows, carry_forward
 from biostat import round
-from trialdata import date, datetime, earliest, latest, merge, recode, stack, study_day, summarize
+from trialdata import Interval, date, datetime, interval, merge, recode, stack, study_day, summarize
 
 __all__ = [
+    "Criterion",
+    "Interval",
     "Source",
     "Window",
     "above",
     "add_baseline",
     "add_change",
     "add_copies",
+    "add_criteria",
     "add_disposition",
+    "add_qualifiers",
     "add_treatment_dates",
     "add_treatments",
     "add_windows",
@@ -28,16 +35,17 @@ __all__ = [
     "date",
     "datetime",
     "duration",
-    "earliest",
     "flag",
     "flag_first",
     "flag_last",
     "flag_occurrences",
     "group",
     "has",
+    "impute",
     "impute_date",
-    "latest",
+    "interval",
     "merge",
+    "numeric_result",
     "pooled_site",
     "query",
     "range_indicator",

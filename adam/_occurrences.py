@@ -6,7 +6,7 @@ import polars as pl
 
 from adam._columns import flag, group
 from adam._records import flag_first
-from trialdata import Column, Frame, Names, Order, as_expr, as_frame, as_names
+from trialdata import Column, Frame, Names, Order, as_expr, as_frame, as_names, interval
 
 
 def treatment_emergent(
@@ -18,29 +18,19 @@ def treatment_emergent(
     end: Column = "AENDT",
     if_start_missing: bool = False,
 ) -> pl.Expr:
-    """`Y` for an event that starts at or after the first dose, else missing. Times count if both sides have them.
+    """`Y` for an event that starts, or by its partial date could start, at or after the first dose; else missing.
 
-    With `days_after`, it must also start no later than that many days after the last dose, if there is one. With
-    `if_start_missing`, an event without a start counts unless it ended before the first dose.
+    Any argument may be a date, a datetime or ISO 8601 text; times count where both sides have them. With `days_after`,
+    the event must also start within that many days after the last dose, if there is one. With `if_start_missing`, an
+    event without a start counts unless it ended before the first dose.
     """
-    began, dosed = as_expr(start), as_expr(first_dose)
-    emergent = _not_before(began, dosed)
+    began = interval(start)
+    emergent = began.could_be_on_or_after(first_dose)
     if days_after is not None:
-        emergent &= ((began.dt.date() - as_expr(last_dose).dt.date()).dt.total_days() <= days_after).fill_null(True)
-    if if_start_missing:
-        emergent |= began.is_null() & dosed.is_not_null() & _not_before(as_expr(end), dosed).fill_null(True)
-    return flag(emergent)
-
-
-def _not_before(moment: pl.Expr, reference: pl.Expr) -> pl.Expr:
-    """polars would take a date for its midnight, and so put it before a dose on the same day."""
-
-    def compare(batch: pl.Series) -> pl.Series:
-        sides = batch.struct.unnest()
-        first, second = sides.cast(pl.Date) if pl.Date in sides.dtypes else sides
-        return first >= second
-
-    return pl.struct(moment=moment, reference=reference).map_batches(compare, return_dtype=pl.Boolean)
+        last_day = interval(last_dose).latest.dt.date() + pl.duration(days=days_after)
+        emergent &= began.could_be_on_or_before(last_day).fill_null(True)
+    undated = interval(end).could_be_on_or_after(first_dose) if if_start_missing else pl.lit(False)
+    return flag(pl.when(began.earliest.is_null()).then(undated).otherwise(emergent))
 
 
 def flag_occurrences(

@@ -1,9 +1,11 @@
 """Analysis values in the basic data structure: scores, baseline, change, ranges and shifts."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 import polars as pl
 
+import biostat
 from adam._columns import above, below, flag, group, total
 from adam._records import flag_last
 from adam._windows import has_value
@@ -15,15 +17,19 @@ from trialdata import (
     as_expr,
     as_frame,
     as_names,
+    check_option,
     excerpt,
     failure,
     merge,
     name_of,
+    parsed_number,
     require,
     subset,
     summarize,
+    text,
 )
 
+Below = Literal["zero", "half", "limit", "missing"]
 _BASELINE_OF = {"BASE": "AVAL", "BASEC": "AVALC", "BNRIND": "ANRIND", "BTOXGR": "ATOXGR"}
 
 
@@ -83,13 +89,41 @@ def add_baseline(
     return merge(frame, baselines.with_columns(carried), *names, on="@..series").drop("@..series")
 
 
-def add_change(data: Frame, where: pl.Expr | None = None) -> pl.DataFrame:
-    """Add CHG = AVAL - BASE and, unless BASE is 0, PCHG = 100 x CHG / BASE, on the records that meet `where`."""
+def add_change(data: Frame, where: pl.Expr | None = None, *, decimals: int | None = None) -> pl.DataFrame:
+    """Add CHG = AVAL - BASE and, unless BASE is 0, PCHG = 100 x CHG / BASE, on the records that meet `where`.
+
+    Rounding both to `decimals` removes binary noise, so that a change which is exactly on a limit compares as such.
+    """
     frame = as_frame(data)
     wanted = pl.lit(True) if where is None else where
     require(frame, ["AVAL", "BASE", wanted])
-    change = pl.when(wanted).then(pl.col("AVAL") - pl.col("BASE"))
-    return frame.with_columns(CHG=change, PCHG=pl.when(pl.col("BASE") != 0).then(100 * change / pl.col("BASE")))
+
+    def rounded(value: pl.Expr) -> pl.Expr:
+        return value if decimals is None else biostat.round(value, decimals)
+
+    change = rounded(pl.when(wanted).then(pl.col("AVAL") - pl.col("BASE")))
+    return frame.with_columns(
+        CHG=change, PCHG=rounded(pl.when(pl.col("BASE") != 0).then(100 * change / pl.col("BASE")))
+    )
+
+
+def numeric_result(result: Column, *, below: Below, limit: Column | None = None) -> pl.Expr:
+    """A result in text (--STRESC) as an analysis value, with a stated rule for those `below` the limit of measurement.
+
+    `<x`, and `BLQ` with its `limit` (--LLOQ), count as "zero", "half" the limit, the "limit", or "missing". `>x` counts
+    as x, unless the rule is "missing". Other text is missing.
+
+    >>> pc = pl.DataFrame({"PCSTRESC": ["7.5", "BLQ", "<0.4", "NR"], "PCLLOQ": 0.1})
+    >>> pc.select(numeric_result("PCSTRESC", below="half", limit="PCLLOQ")).to_series().to_list()
+    [7.5, 0.05, 0.2, None]
+    """
+    check_option("below", below, Below)
+    reported = text(result).str.to_uppercase()
+    number = parsed_number(reported.str.replace(r"^[<>]=? *", ""))
+    bound = number if limit is None else pl.coalesce(number, limit)
+    instead = {"zero": pl.lit(0.0), "half": bound / 2, "limit": bound, "missing": pl.lit(None)}[below]
+    is_below = reported.str.contains(r"^(<|(BLQ|BQL|BLOQ|BLLOQ)$)")
+    return pl.when(is_below).then(instead).when(~reported.str.starts_with(">") | (below != "missing")).then(number)
 
 
 def range_indicator(

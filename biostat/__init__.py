@@ -26,6 +26,7 @@ from biostat._power._design import Power
 from biostat._power._events import power_log_rank
 from biostat._power._means import power_means
 from biostat._power._proportions import power_proportions
+from biostat._power._simulation import SimulatedPower, simulate_log_rank
 from biostat._result import Result
 from biostat._rounding import round
 from biostat._rubin import Pooled, rubin
@@ -57,6 +58,7 @@ __all__ = [
     "RankSum",
     "Result",
     "RiskDifference",
+    "SimulatedPower",
     "Summary",
     "TTest",
     "TermTest",
@@ -97,6 +99,7 @@ __all__ = [
     "round",
     "rubin",
     "signed_rank",
+    "simulate_log_rank",
     "summary",
     "t_test",
     "zero_inflated",

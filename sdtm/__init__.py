@@ -1,23 +1,26 @@
 """From raw extracts to SDTM. Column logic returns an expression; row logic takes a frame and returns a new one."""
 
 from sdtm._assign import assign
+from sdtm._clocks import ClockOffsets, clock_offsets, synchronize
 from sdtm._iso8601 import iso8601
 from sdtm._results import standardize, to_long
 from sdtm._sequence import add_sequence
 from sdtm._supplemental import supplemental
 from sdtm._timing import add_baseline_flag, add_epoch, add_study_day, add_visits
-from trialdata import earliest, latest, merge, number, recode, stack, summarize
+from trialdata import Interval, interval, merge, number, recode, stack, summarize
 
 __all__ = [
+    "ClockOffsets",
+    "Interval",
     "add_baseline_flag",
     "add_epoch",
     "add_sequence",
     "add_study_day",
     "add_visits",
     "assign",
-    "earliest",
+    "clock_offsets",
+    "interval",
     "iso8601",
-    "latest",
     "merge",
     "number",
     "recode",
@@ -25,5 +28,6 @@ __all__ = [
     "standardize",
     "summarize",
     "supplemental",
+    "synchronize",
     "to_long",
 ]

@@ -1,11 +1,12 @@
 """Findings domains: one record per result, in standard units."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 import polars as pl
 
 import biostat
-from trialdata import Finding, Frame, as_frame, excerpt, name_of, parsed_number, plural, report, require, text
+from trialdata import Finding, Frame, as_frame, excerpt, name_of, number, parsed_number, plural, report, require, text
 
 Conversion = float | Callable[[pl.Expr], pl.Expr]
 _EXACT: dict[tuple[str, ...], Conversion] = {
@@ -16,7 +17,10 @@ _EXACT: dict[tuple[str, ...], Conversion] = {
     ("g", "kg"): 0.001,
     ("F", "C"): lambda degrees: (degrees - 32) * 5 / 9,
     ("g/dL", "g/L"): 10,
+    ("ng/mL", "ug/mL"): 0.001,
+    ("10^3/uL", "10^9/L"): 1,
 }
+_LIMITS = {"ORNRLO": "STNRLO", "ORNRHI": "STNRHI", "ORLLOQ": "LLOQ"}
 # The wide column that a result came from, so that a finding can name it.
 _COLLECTED_IN = "@..column"
 # Far finer than any measurement, and coarse enough to remove the binary noise of a conversion.
@@ -52,51 +56,50 @@ def standardize(
     domain: str,
     units: Mapping[str, str],
     *,
-    conversions: Mapping[tuple[str, str], Conversion] | Mapping[tuple[str, ...], Conversion] | None = None,
+    conversions: Mapping[Any, Conversion] | None = None,
+    words: Collection[str] = (),
     decimals: int = _NOISE_DECIMALS,
 ) -> pl.DataFrame:
     """Derive --STRESC, --STRESN and --STRESU from --ORRES and --ORRESU. `units` gives each test's standard unit.
 
-    `conversions` holds a factor or a function under (from, to), or under (test, from, to) for one test. Inches, pounds,
-    Fahrenheit and g/dL are known. `<0.2` is converted in --STRESC and has no --STRESN. For a test in `units`, a result
-    that is no number, or a unit with no conversion, is an error finding. Other tests are copied as they are.
+    `conversions` holds a factor or a function under (from, to), or under (test, from, to) for one test; common ones are
+    known. `<0.2` is converted in --STRESC and has no --STRESN. --ORNRLO, --ORNRHI and --ORLLOQ, if they are there, give
+    --STNRLO, --STNRHI and --LLOQ. For a test in `units`, a unit with no conversion, or a result that is neither a
+    number nor one of `words` (such as BLQ), is an error finding. Other tests are copied as they are.
     """
     frame = as_frame(data)
     test, result, unit = (pl.col(domain + name) for name in ("TESTCD", "ORRES", "ORRESU"))
     require(frame, [test, result, unit])
     unit = unit.cast(pl.String)
-    measured = test.is_in(list(units))
     target = test.replace_strict(units, default=unit, return_dtype=pl.String)
+
+    def converted(value: pl.Expr) -> pl.Expr:
+        options = [pl.when(unit.eq_missing(target)).then(value)]
+        for key, conversion in sorted({**_EXACT, **(conversions or {})}.items(), key=lambda item: -len(item[0])):
+            applies = (unit == key[-2]) & (target == key[-1]) & (test == key[0] if len(key) == 3 else True)
+            options.append(pl.when(applies).then(conversion(value) if callable(conversion) else value * conversion))
+        return biostat.round(pl.coalesce(options), decimals)
+
+    measured = test.is_in(list(units)) & ~text(result).is_in(list(words))
     bound = text(result).str.extract(r"^([<>]=?)")
     collected = parsed_number(text(result).str.replace(r"^[<>]=? *", ""))
-
-    options = [pl.when(unit.eq_missing(target)).then(collected)]
-    for key, conversion in sorted(
-        {**_EXACT, **dict((conversions or {}).items())}.items(), key=lambda item: -len(item[0])
-    ):
-        applies = (unit == key[-2]) & (target == key[-1]) & (test == key[0] if len(key) == 3 else True)
-        options.append(pl.when(applies).then(conversion(collected) if callable(conversion) else collected * conversion))
-    value = biostat.round(pl.coalesce(options), decimals)
-
-    _report(
-        frame.filter(measured & result.is_not_null() & collected.is_null()),
-        domain,
-        "bad-number",
-        "that cannot be read as a number",
-        "Correct the extract.",
-    )
-    _report(
+    value = converted(collected)
+    unread, unconverted = (
+        frame.filter(measured & collected.is_null()),
         frame.filter(collected.is_not_null() & value.is_null()),
-        domain,
-        "unknown-unit",
-        "in a unit with no conversion",
-        "Correct the unit, or add it to conversions=.",
     )
+    _report(unread, domain, "bad-number", "that cannot be read as a number", "Correct the extract.")
+    _report(unconverted, domain, "unknown-unit", "in a unit with no conversion", "Correct it, or add to conversions=.")
     standard = pl.when(collected.is_null() & ~measured).then(text(result)).otherwise(bound.fill_null("") + text(value))
     return frame.with_columns(
         standard.alias(f"{domain}STRESC"),
         pl.when(bound.is_null()).then(value).alias(f"{domain}STRESN"),
         pl.when(standard.is_not_null()).then(target).alias(f"{domain}STRESU"),
+        *(
+            converted(number(domain + old)).alias(domain + new)
+            for old, new in _LIMITS.items()
+            if domain + old in frame.columns
+        ),
     )
 
 

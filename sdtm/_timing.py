@@ -10,13 +10,13 @@ from trialdata import (
     Column,
     Frame,
     Names,
-    as_expr,
     as_frame,
     as_names,
     checked,
     date,
     earliest,
     failure,
+    interval,
     is_extreme,
     latest,
     merge,
@@ -88,20 +88,19 @@ def add_study_day(data: Frame, dm: Frame | None = None, *, reference: str = "RFS
     return frame.with_columns(days).drop(_REFERENCE)
 
 
-def add_epoch(data: Frame, dm: Frame, when: str, *, epochs: Mapping[str, Column | None] | None = None) -> pl.DataFrame:
-    """Add the EPOCH in which the ISO 8601 variable `when` falls.
+def add_epoch(
+    data: Frame, dm: Frame, when: Column, *, epochs: Mapping[str, Column | None] | None = None
+) -> pl.DataFrame:
+    """Add the EPOCH in which `when` falls: ISO 8601 text, or a datetime.
 
-    `epochs` lists them in order, each with its start: None for the first, then an ISO 8601 variable of DM, or a
-    datetime computed on DM. By default SCREENING, TREATMENT from RFXSTDTC, and FOLLOW-UP after RFXENDTC.
+    `epochs` lists them in order, each with its start: None for the first, then a variable of `dm` or an
+    expression on it. By default SCREENING, TREATMENT from RFXSTDTC, and FOLLOW-UP after RFXENDTC.
     A date without a time, on the day that an epoch starts, is in that epoch. A partial date must lie wholly in one.
     """
     if epochs is None:
         epochs = {"SCREENING": None, "TREATMENT": "RFXSTDTC", "FOLLOW-UP": latest("RFXENDTC") + pl.duration(seconds=1)}
     starts = {
-        f"@..{name}": earliest(start)
-        if isinstance(start, str)
-        else as_expr(pl.datetime(1, 1, 1) if start is None else start)
-        for name, start in epochs.items()
+        f"@..{name}": pl.datetime(1, 1, 1) if start is None else earliest(start) for name, start in epochs.items()
     }
     frame = merge(data, as_frame(dm).with_columns(**starts), *starts, expect="one")
     require(frame, [when])
@@ -125,19 +124,16 @@ def add_baseline_flag(
     """
     domain = name[:2]
     when, frame = f"{domain}DTC", _with_reference(data, dm, reference)
-    before = (
-        pl.when(_has_day(when))
-        .then(earliest(when) <= latest(_REFERENCE))
-        .otherwise(latest(when) < earliest(_REFERENCE))
-    )
+    taken = interval(when)
+    before = pl.when(_has_day(when)).then(~taken.is_after(_REFERENCE)).otherwise(taken.is_before(_REFERENCE))
     usable = before & pl.col(f"{domain}ORRES").is_not_null() & (True if where is None else where)
     order = [when, *(key for key in ("VISITNUM", f"{domain}TPTNUM") if key in frame.columns)]
     last = is_extreme(frame, by=["USUBJID", f"{domain}TESTCD", *as_names(by)], order=order, last=True, where=usable)
     return frame.with_columns(pl.when(last).then(pl.lit("Y")).alias(name)).drop(_REFERENCE)
 
 
-def _has_day(iso: str) -> pl.Expr:
-    return precision(pl.col(iso).cast(pl.String)) >= PRECISION["day"]
+def _has_day(when: Column) -> pl.Expr:
+    return precision(text(when)) >= PRECISION["day"]
 
 
 def _with_reference(data: Frame, dm: Frame | None, reference: str) -> pl.DataFrame:

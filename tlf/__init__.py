@@ -14,10 +14,11 @@ from tlf._pages.rtf import rtf_bytes
 from tlf._parts import pages
 from tlf._rows.comparisons import Comparison, compare
 from tlf._rows.counts import counts, shift, subjects
-from tlf._rows.estimates import estimates
+from tlf._rows.estimates import estimates, inference, row
 from tlf._rows.incidence import incidence
 from tlf._rows.sections import each, section
 from tlf._rows.summaries import by_visit, summary
+from tlf._rows.tiers import Tiered, tiered
 from tlf._rows.time_to_event import time_to_event
 from tlf._scope import Rows
 from tlf._table import table
@@ -34,6 +35,7 @@ __all__ = [
     "PageStyle",
     "Rows",
     "Table",
+    "Tiered",
     "by_visit",
     "cell_records",
     "compare",
@@ -43,17 +45,20 @@ __all__ = [
     "estimates",
     "following",
     "incidence",
+    "inference",
     "km_plot",
     "layout",
     "listing",
     "pages",
     "paginate",
     "pdf_bytes",
+    "row",
     "rtf_bytes",
     "section",
     "shift",
     "subjects",
     "summary",
     "table",
+    "tiered",
     "time_to_event",
 ]

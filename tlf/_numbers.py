@@ -23,6 +23,7 @@ _DEFAULT_DIGITS: dict[str, Digits] = {
     "p": 3,
 }
 _OTHER_DIGITS = 2
+_SUMMARY = {"n": "{n}", "Mean (SD)": "{mean} ({sd})", "Median": "{median}", "Min, max": "{min}, {max}"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,9 @@ class Numbers:
     """Data with more decimals than this, such as a computed BMI, count as having this many."""
     count: str = "{n} ({percent})"
     count_with_events: str = "{n} ({percent}) [{events}]"
+    summary: Mapping[str, str] = field(default_factory=lambda: dict(_SUMMARY))
+    cap_p: bool = False
+    """Whether a p-value near 1 is printed as `>0.999`."""
     zero: str = "0"
     not_estimable: str = "NE"
     no_records: str = "No records to report."
@@ -45,7 +49,7 @@ class Numbers:
     def __post_init__(self) -> None:
         for name, digits in self.decimals.items():
             _check_digits(str(digits), f"the decimals of {name}")
-        for template in (self.count, self.count_with_events):
+        for template in (self.count, self.count_with_events, *self.summary.values()):
             fields(template)
 
     def with_decimals(self, decimals: Mapping[str, Digits] | None) -> "Numbers":
@@ -61,6 +65,8 @@ class Numbers:
         places = int(digits) + (precision if digits.startswith("+") else 0)
         if statistic == "p" and value < 10.0**-places:
             return f"<{10.0**-places:.{places}f}"
+        if statistic == "p" and self.cap_p and value > 1 - 10.0**-places:
+            return f">{1 - 10.0**-places:.{places}f}"
         return fixed(value, 0 if statistic.endswith("df") and value % 1 == 0 else places)
 
 

@@ -12,6 +12,8 @@ from tlf._numbers import precision_of
 from tlf._results import Cell, Line, Path
 from trialdata import failure, links, name_of, require, subset
 
+Precision = int | Mapping[str, int] | None
+
 
 @dataclass(frozen=True, eq=False)
 class Scope:
@@ -27,6 +29,8 @@ class Scope:
     sizes: Mapping[str, int]
     conventions: Conventions
     filters: tuple[str, ...] = ()
+    pool: "Scope | None" = None
+    """On one page of a table that has a page per subset: the same scope over all the pages."""
 
     def columns(self, frame: pl.DataFrame | None = None) -> Iterator[tuple[str, pl.DataFrame]]:
         """Each column with its records."""
@@ -39,31 +43,33 @@ class Scope:
     def where(self, condition: pl.Expr | None) -> "Scope":
         if condition is None:
             return self
-        return replace(self, data=subset(self.data, condition), filters=(*self.filters, in_words(condition)))
+        pool = self.pool and self.pool.where(condition)
+        return replace(self, data=subset(self.data, condition), filters=(*self.filters, in_words(condition)), pool=pool)
 
     def groups(self, variable: str) -> dict[Any, "Scope"]:
-        """A scope for each value that the variable has; None stands for missing."""
+        """A scope for each value that the variable has, on any page; None stands for missing."""
         require(self.data, [variable])
-        parts = self.data.partition_by(variable, as_dict=True)
-        return {value: self.within(variable, value, part) for (value,), part in parts.items()}
+        parts = {value: part for (value,), part in self.data.partition_by(variable, as_dict=True).items()}
+        pooled = self.pool.groups(variable) if self.pool else {}
+        return {
+            value: replace(self.within(variable, value, parts.get(value, self.data.clear())), pool=pooled.get(value))
+            for value in pooled or parts
+        }
 
     def within(self, variable: str, value: object, data: pl.DataFrame) -> "Scope":
-        words = (
-            f"{variable} is missing"
-            if value is None
-            else f'{variable} == "{value}"'
-            if isinstance(value, str)
-            else f"{variable} == {value}"
-        )
-        return replace(self, data=data, filters=(*self.filters, words))
+        shown = f'"{value}"' if isinstance(value, str) else value
+        words = f"{variable} is missing" if value is None else f"{variable} == {shown}"
+        return replace(self, data=data, filters=(*self.filters, words), pool=None)
 
     def with_population(self, subjects: pl.DataFrame) -> "Scope":
         sizes = {column: count_subjects(part) for column, part in self.columns(subjects)}
-        return replace(self, subjects=subjects, sizes=sizes).with_data(self.data)
+        data = self.data.join(subjects, on="USUBJID", how="semi", maintain_order="left")
+        return replace(self, subjects=subjects, sizes=sizes, data=data)
 
     def with_data(self, data: pl.DataFrame) -> "Scope":
         """The records of the population's subjects, each with its arm: its own if it has one, or else the subject's."""
         require(data, ["USUBJID"])
+        pool = self.pool and self.pool.with_data(data)
         if self.by in data.columns:
             data = data.join(self.subjects, on="USUBJID", how="semi", maintain_order="left")
         else:
@@ -73,10 +79,15 @@ class Scope:
                 raise failure("missing-column", message, f"Add {self.by} to it.")
             data = data.join(arms, on="USUBJID", maintain_order="left")
         data = data.cast({self.by: pl.String})
-        return replace(self, data=data, whole=data)
+        return replace(self, data=data, whole=pool.data if pool else data, pool=pool)
 
-    def precision(self, variable: str) -> int:
-        """The decimals of the measurement, judged on all the records of the parameters in scope."""
+    def precision(self, variable: str, given: Precision = None) -> int:
+        """The decimals of the measurement: as given, or judged on all the records of the parameters in scope."""
+        if isinstance(given, Mapping):
+            require(self.data, ["PARAMCD"])
+            given = max((given[code] for code in self.data["PARAMCD"].unique() if code in given), default=None)
+        if given is not None:
+            return given
         records = self.whole
         if "PARAMCD" in records.columns:
             records = records.select("PARAMCD", variable).filter(

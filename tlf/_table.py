@@ -2,25 +2,28 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from tlf._body import Grid, GridColumn, GridRow, Table
 from tlf._notes import method_notes, not_estimable_note
 from tlf._numbers import Digits, Numbers
+from tlf._parts import pages
 from tlf._population import opening_scope
 from tlf._results import SEPARATOR, Cell, Line, Path
-from tlf._scope import Rows, build
-from trialdata import Frame, failure, links
+from tlf._scope import Rows, Scope, build
+from trialdata import Frame, failure, links, require
 
 
 def table(
-    adsl: Frame,
+    adsl: Frame | None = None,
     data: Frame | None = None,
     *,
     rows: Rows | Sequence[Rows],
     by: str | None = None,
     where: pl.Expr | None = None,
+    per: str | None = None,
     total: bool | str = False,
     arms: Sequence[str] | None = None,
     stub: str = "",
@@ -32,10 +35,31 @@ def table(
     `rows` describe the records of `data` (by default `adsl` itself) that belong to those subjects and meet `where`.
     `total` adds a column for all, and may give its name. `arms` picks and orders the columns, and leaves the other
     subjects out. `stub` heads the row labels, and `decimals` overrides the study's, as in `{"p": 4}`.
+
+    `per`, a variable of `adsl`, repeats the table on new pages for each of its values, with the same rows and its own
+    N. A table that describes no subjects, made of `row` blocks, needs no `adsl`.
     """
-    scope = opening_scope(adsl, data, by=by, where=where, total=total, arms=arms, decimals=decimals)
-    numbers = scope.conventions.numbers
-    lines = build([rows] if isinstance(rows, Rows) else rows, scope)
+    subjects = pl.DataFrame(schema={"USUBJID": pl.String}) if adsl is None else adsl
+    scope = opening_scope(subjects, data, by=by, where=where, total=total, arms=arms, decimals=decimals)
+    blocks = [rows] if isinstance(rows, Rows) else rows
+    if per is None:
+        return _built(blocks, scope, stub, footnotes)
+    require(scope.subjects, [per])
+    parts, label = {}, scope.conventions.label(scope.subjects, per)
+    for value, text in {**scope.conventions.levels(scope.subjects, per), None: "missing"}.items():
+        if (members := scope.subjects.filter(pl.col(per).eq_missing(value))).height:
+            page = scope.with_population(members)
+            parts[f"{label}: {text}"] = _built(
+                blocks, replace(page.within(per, value, page.data), pool=scope), stub, ()
+            )
+    return pages(parts, footnotes=footnotes) if parts else _built(blocks, scope, stub, footnotes)
+
+
+def _built(blocks: Sequence[Rows], scope: Scope, stub: str, footnotes: Sequence[str]) -> Table:
+    numbers, lines = scope.conventions.numbers, build(blocks, scope)
+    used = {key[0] for line in lines for key in line.cells}
+    if used and not used & scope.sizes.keys():
+        return assemble(lines, {}, numbers, stub=stub, footnotes=footnotes)
     sizes: dict[Path, Cell] = {
         (column,): Cell(
             "{N}", {"N": scope.sizes[column]}, numbers, part.select(links(part)), method="Subjects in the population"

@@ -40,6 +40,7 @@ from trialdata._frames import (
     require,
     subset,
 )
+from trialdata._intervals import Interval, interval
 from trialdata._lineage import (
     letters_column,
     link_column,
@@ -81,6 +82,7 @@ __all__ = [
     "Finding",
     "FindingWarning",
     "Frame",
+    "Interval",
     "Names",
     "Order",
     "Severity",
@@ -101,6 +103,7 @@ __all__ = [
     "earliest",
     "excerpt",
     "failure",
+    "interval",
     "is_extreme",
     "is_format",
     "is_frame",

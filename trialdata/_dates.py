@@ -60,17 +60,30 @@ def precision(iso: pl.Expr) -> pl.Expr:
     return iso.str.extract(_KNOWN_PART, 0).str.len_bytes().fill_null(0)
 
 
-def earliest(iso: Column) -> pl.Expr:
-    """The first second that a partial date or time could stand for. Missing if the year is unknown."""
-    known = as_expr(iso).cast(pl.String).str.extract(_KNOWN_PART, 0)
-    whole = known + pl.lit(_START_OF_YEAR).str.slice(known.str.len_bytes())
-    return whole.str.to_datetime("%Y-%m-%dT%H:%M:%S", time_unit="us", strict=False)
+def earliest(when: Column) -> pl.Expr:
+    """The first second that ISO 8601 text, a date or a datetime could stand for. Missing if the year is unknown."""
+    return as_expr(when).map_batches(
+        lambda values: _bound(values, last=False), return_dtype=pl.Datetime("us"), is_elementwise=True
+    )
 
 
-def latest(iso: Column) -> pl.Expr:
-    """The last second that a partial date or time could stand for. Missing if the year is unknown."""
-    step = precision(as_expr(iso).cast(pl.String)).replace_strict(_STEP, default="0s")
-    return earliest(iso).dt.offset_by(step) - pl.duration(seconds=1)
+def latest(when: Column) -> pl.Expr:
+    """The last second that ISO 8601 text, a date or a datetime could stand for. Missing if the year is unknown."""
+    return as_expr(when).map_batches(
+        lambda values: _bound(values, last=True), return_dtype=pl.Datetime("us"), is_elementwise=True
+    )
+
+
+def _bound(values: pl.Series, *, last: bool) -> pl.Series:
+    if values.dtype == pl.Datetime:
+        return values.cast(pl.Datetime("us"))
+    known = values.cast(pl.String).str.extract(_KNOWN_PART, 0).to_frame("iso")
+    size = pl.col("iso").str.len_bytes()
+    first = (pl.col("iso") + pl.lit(_START_OF_YEAR).str.slice(size)).str.to_datetime(
+        "%Y-%m-%dT%H:%M:%S", time_unit="us", strict=False
+    )
+    following = first.dt.offset_by(size.replace_strict(_STEP, default="0s"))
+    return known.select(following - pl.duration(seconds=1) if last else first).to_series()
 
 
 def _known_to(column: Column, part: str) -> pl.Expr:

@@ -11,7 +11,7 @@ from trialsmith import TrialError, adam
 
 def imputed(iso, name="ASTDT", columns=None, **options):
     frame = pl.DataFrame({"DTC": [iso], **(columns or {})}, schema_overrides={"DTC": pl.String})
-    return adam.impute_date(frame, name, "DTC", **options).drop(frame.columns).row(0)
+    return adam.impute_date(frame, name, "DTC", **options).drop(frame.columns).row(0)[:-1]
 
 
 @pytest.mark.parametrize(

@@ -96,4 +96,6 @@ def test_a_typed_date_needs_no_format():
     ],
 )
 def test_a_partial_value_stands_for_a_span(iso, first, last):
-    assert pl.DataFrame({"DTC": [iso]}).select(a=sdtm.earliest("DTC"), b=sdtm.latest("DTC")).row(0) == (first, last)
+    assert pl.DataFrame({"DTC": [iso]}).select(a=sdtm.interval("DTC").earliest, b=sdtm.interval("DTC").latest).row(
+        0
+    ) == (first, last)

@@ -39,7 +39,7 @@ def test_it_agrees_with_the_published_datasets_and_tables(check_against_pack, ou
         ("t_adas_mmrm", f"Compared with {LOW} / Difference of LS means (SE)", HIGH, "se", "1.12"),
         ("t_cibic_cat", "Week 8 / Minimal worsening", LOW, "n", "14"),
         ("t_exposure", "Safety population / Cumulative Dose (mg) / Mean (SD)", HIGH, "mean", "7551.0"),
-        ("t_teae_soc_pt", "NERVOUS SYSTEM DISORDERS / SYNCOPE", f"p-value / {HIGH} vs Placebo", "p", "0.118"),
+        ("t_teae_soc_pt", "NERVOUS SYSTEM DISORDERS / SYNCOPE", f"p-value vs Placebo / {HIGH}", "p", "0.118"),
         (
             "t_lab_summary",
             "Alanine Aminotransferase (U/L) / Week 24",

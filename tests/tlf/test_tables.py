@@ -160,8 +160,8 @@ def test_a_result_knows_its_dataset_and_filter():
 def test_a_test_against_one_arm_uses_all_its_subjects():
     table = tlf.table(ADSL, ADAE, by="ARM", rows=tlf.incidence("PT", test=tlf.compare(biostat.fisher, against="B")))
     # One event among ten subjects falls in the arm of four with probability 0.4, the less likely of two tables.
-    assert value(table, "Rash", "p-value / A vs B", "p") == pytest.approx(0.4)
-    assert table.footnotes == ["p-value: Fisher's exact test."]
+    assert value(table, "Rash", "p-value vs B / A", "p") == pytest.approx(0.4)
+    assert table.footnotes == ["p-value vs B: Fisher's exact test."]
 
 
 def test_letters_tell_apart_the_tests_in_one_column():

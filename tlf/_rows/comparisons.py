@@ -10,7 +10,7 @@ import polars as pl
 from biostat import Result
 from tlf._results import Cell, Path
 from tlf._scope import Scope
-from trialdata import check_option
+from trialdata import check_option, failure
 
 Method: TypeAlias = Callable[..., Result]
 EVENT = "EVENT"
@@ -56,25 +56,54 @@ def comparisons(test: Test, scope: Scope, variable: str, records: pl.DataFrame |
     cells = {}
     for given in [] if test is None else test if isinstance(test, Sequence) else [test]:
         comparison = given if isinstance(given, Comparison) else compare(given)
-        options, against = dict(comparison._options), comparison._against
+        against = comparison._against
         columns: dict[Path, Sequence[str]] = {(comparison._heading,): scope.arms}
         if against is not None:
-            check_option("against", against, scope.arms)
-            columns = {
-                (comparison._heading, f"{arm} vs {against}"): [arm, against] for arm in scope.arms if arm != against
-            }
-            if "reference" in inspect.signature(comparison._method).parameters:
-                options["reference"] = against
+            heading = f"{comparison._heading} vs {scope.heads.get(against)}"
+            columns = {(heading, scope.heads[arm]): [arm, against] for arm in other_arms(scope, against)}
         for key, arms in columns.items():
-            compared = frame.filter(pl.col(scope.by).is_in(arms)).cast({scope.by: pl.Enum(arms)})
-            if comparison._blank_if_none and variable == EVENT and not (compared[EVENT] == "Y").any():
+            if (
+                comparison._blank_if_none
+                and variable == EVENT
+                and frame.filter(pl.col(scope.by).is_in(arms), EVENT="Y").is_empty()
+            ):
                 cells[key] = scope.cell("", {}, pl.DataFrame())
                 continue
-            result = comparison._method(compared, variable, by=scope.by, **options)
-            cells[key] = result_cell(
-                scope, comparison._cell, dict(result.results().select("statistic", "value").rows()), result
-            )
+            result = compared(comparison._method, frame, variable, scope.by, arms, against, comparison._options)
+            cells[key] = result_cell(scope, comparison._cell, values_of(result), result)
     return cells
+
+
+def other_arms(scope: Scope, against: str) -> list[str]:
+    check_option("against", against, scope.arms)
+    return [arm for arm in scope.arms if arm != against]
+
+
+def compared(
+    method: Method,
+    records: pl.DataFrame,
+    variable: str,
+    by: str,
+    arms: Sequence[str],
+    against: str | None,
+    options: Mapping[str, Any],
+) -> Result:
+    """The method's result on the records of these arms, in their order."""
+    takes_reference = against is not None and "reference" in inspect.signature(method).parameters
+    chosen = records.filter(pl.col(by).is_in(arms)).cast({by: pl.Enum(arms)})
+    return method(chosen, variable, by=by, **({"reference": against} if takes_reference else {}), **options)
+
+
+def values_of(result: Result) -> dict[str, float | None]:
+    """The statistics of a result that has one row."""
+    values = result.results().select("statistic", "value")
+    if values["statistic"].is_duplicated().any():
+        raise failure(
+            "bad-argument",
+            f"a cell holds one estimate, and this result has several: {result.method}",
+            "Pick one, or use tlf.estimates.",
+        )
+    return dict(values.rows())
 
 
 def event_comparisons(test: Test, scope: Scope) -> dict[Path, Cell]:

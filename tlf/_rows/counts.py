@@ -7,6 +7,7 @@ import polars as pl
 
 from tlf._results import Cell, Line, Path
 from tlf._rows.comparisons import Test, comparisons, event_comparisons
+from tlf._rows.tiers import Tiered, by_tier, is_shown
 from tlf._scope import Rows, Scope, count_subjects, under
 from trialdata import check_option, require
 
@@ -14,22 +15,42 @@ Levels = Sequence[Any] | Mapping[Any, str] | None
 
 
 def subjects(
-    label: str, where: pl.Expr | None = None, *, events: bool = False, cell: str | None = None, test: Test = None
+    label: str,
+    where: pl.Expr | None = None,
+    *,
+    among: pl.Expr | None = None,
+    events: bool = False,
+    cell: str | None = None,
+    test: Test | Tiered = None,
 ) -> Rows:
     """One row: the subjects who have a record that meets `where`, as n and percent of the column's N.
 
-    `events` adds the number of records. `cell` replaces the study's template, and may name n, N, percent and events.
-    A `test` compares the subjects who have such a record (`Y`) with those who have none (`N`).
+    With `among`, the denominator is the subjects who have a record that meets that. `events` adds the number of
+    records. `cell` replaces the study's template, and may name n, N, percent and events. A `test` compares the subjects
+    who have such a record (`Y`) with the others of the denominator (`N`).
     """
-    return Rows(lambda scope: [Line((label,), subject_cells(scope.where(where), events, cell, test))])
+
+    def build(scope: Scope) -> list[Line]:
+        if among is not None:
+            scope = scope.where(among)
+            scope = scope.with_population(
+                scope.subjects.join(scope.data, on=["USUBJID", scope.by], how="semi", maintain_order="left")
+            )
+        scope = scope.where(where)
+        return [Line((label,), subject_cells(scope, events, cell, test))] if is_shown(test, scope) else []
+
+    return Rows(build)
 
 
-def subject_cells(scope: Scope, events: bool, template: str | None, test: Test) -> dict[Path, Cell]:
+def subject_cells(scope: Scope, events: bool, template: str | None, test: Test | Tiered) -> dict[Path, Cell]:
     cells: dict[Path, Cell] = {
         (arm,): scope.count(records, scope.sizes[arm], events=events, template=template)
         for arm, records in scope.columns()
     }
-    return cells | event_comparisons(test, scope)
+    if isinstance(test, Tiered):
+        tier, test = by_tier(test, scope)
+        cells |= tier
+    return cells | event_comparisons(test or None, scope)
 
 
 def counts(

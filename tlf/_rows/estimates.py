@@ -1,12 +1,14 @@
 """Rows of a model's or a test's results."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
 from biostat import Result
 from tlf._results import ACROSS, Cell, Line, Path
-from tlf._rows.comparisons import result_cell
+from tlf._rows.comparisons import Method, compared, other_arms, result_cell, values_of
 from tlf._scope import Rows, Scope, under
 
 
@@ -25,6 +27,52 @@ def estimates(
         return under(label, result_lines(scope, computed, statistics))
 
     return Rows(build)
+
+
+def inference(
+    method: Method, variable: str, statistics: Mapping[str, str], /, *, against: str | None = None, **options: Any
+) -> Rows:
+    """A row for each of `statistics`, from `method(records, variable, **options)` in each column.
+
+    With `against`, each other arm's column holds its comparison with that arm: `method` is then given the records of
+    the two, and `by=`. The method becomes a footnote.
+    """
+
+    def build(scope: Scope) -> list[Line]:
+        if against is None:
+            results = {arm: method(records, variable, **options) for arm, records in scope.columns()}
+        else:
+            results = {
+                arm: compared(method, scope.data, variable, scope.by, [arm, against], against, options)
+                for arm in other_arms(scope, against)
+            }
+        values = {arm: values_of(result) for arm, result in results.items()}
+        return [
+            Line(
+                (name,), {(arm,): result_cell(scope, template, values[arm], result) for arm, result in results.items()}
+            )
+            for name, template in statistics.items()
+        ]
+
+    return Rows(build)
+
+
+def row(
+    label: str, cells: Mapping[str, Result | Mapping[str, float | None] | str], template: str = "{estimate}"
+) -> Rows:
+    """One row whose cells are given by column: a result, a dict of statistics, or text. A new name makes a new column.
+
+    The methods are kept with the results, but make no footnotes.
+    """
+
+    def cell(scope: Scope, content: Result | Mapping[str, float | None] | str) -> Cell:
+        if isinstance(content, str):
+            return scope.cell(content.replace("{", "{{").replace("}", "}}"), {}, pl.DataFrame())
+        if isinstance(content, Result):
+            return replace(result_cell(scope, template, values_of(content), content), footnoted=False)
+        return scope.cell(template, content, pl.DataFrame())
+
+    return Rows(lambda scope: [Line((label,), {(column,): cell(scope, content) for column, content in cells.items()})])
 
 
 def result_lines(scope: Scope, result: Result, statistics: Mapping[str, str]) -> list[Line]:

@@ -6,6 +6,7 @@ from typing import Literal
 from tlf._results import Line
 from tlf._rows.comparisons import Test
 from tlf._rows.counts import subject_cells
+from tlf._rows.tiers import Tiered, is_shown
 from tlf._scope import Rows, Scope, count_subjects, under
 from trialdata import check_option, failure, require
 
@@ -19,7 +20,7 @@ def incidence(
     events: bool = False,
     cell: str | None = None,
     uncoded: str = "Uncoded",
-    test: Test = None,
+    test: Test | Tiered = None,
 ) -> Rows:
     """The subjects with any record (`overall`), with each value of the first term, and within it of the next.
 
@@ -38,9 +39,10 @@ def incidence(
     def nested(scope: Scope, depth: int) -> list[Line]:
         if depth == len(terms):
             return []
-        groups = scope.groups(terms[depth])
+        groups = {term: part for term, part in scope.groups(terms[depth]).items() if is_shown(test, part)}
         subjects = {
-            term: count_subjects(part.data) if orders[depth] == "frequency" else 0 for term, part in groups.items()
+            term: count_subjects((part.pool or part).data) if orders[depth] == "frequency" else 0
+            for term, part in groups.items()
         }
         lines = []
         for term in sorted(groups, key=lambda term: (term is None, -subjects[term], str(term).casefold(), str(term))):
@@ -50,7 +52,7 @@ def incidence(
 
     def build(scope: Scope) -> list[Line]:
         require(scope.data, terms)
-        if scope.data.is_empty():
+        if (scope.pool or scope).data.is_empty():
             return []
         first = [Line((overall,), subject_cells(scope, events, cell, test))] if overall else []
         return first + nested(scope, 0)

@@ -23,8 +23,9 @@ def section(
         if data is not None:
             scope = replace(scope.with_data(as_frame(data)), filters=())
         if population is not None:
-            narrowed = scope.with_population(subset(scope.subjects, population))
-            scope = replace(narrowed, whole=scope.whole, filters=(*scope.filters, in_words(population)))
+            pool = scope.pool and scope.pool.with_population(subset(scope.pool.subjects, population))
+            scope = scope.with_population(subset(scope.subjects, population))
+            scope = replace(scope, filters=(*scope.filters, in_words(population)), pool=pool)
         return under(label, build(rows, scope.where(where)))
 
     return Rows(lines)
@@ -47,6 +48,6 @@ def each(variables: Names, *rows: Rows, where: pl.Expr | None = None) -> Rows:
 def ordered_groups(scope: Scope, variable: str) -> Iterator[tuple[str, Scope]]:
     """Each value that occurs, in display order, as its text and its scope. The text of a missing value is empty."""
     groups = scope.groups(variable)
-    for value, text in {None: "", **scope.conventions.levels(scope.data, variable)}.items():
+    for value, text in {None: "", **scope.conventions.levels((scope.pool or scope).data, variable)}.items():
         if value in groups:
             yield text, groups[value]

@@ -6,10 +6,9 @@ import biostat
 from tlf._results import Cell, Line, Path
 from tlf._rows.comparisons import Test, comparisons
 from tlf._rows.sections import ordered_groups
-from tlf._scope import Rows, Scope, under
+from tlf._scope import Precision, Rows, Scope, under
 from trialdata import links, require
 
-_LINES = {"n": "{n}", "Mean (SD)": "{mean} ({sd})", "Median": "{median}", "Min, max": "{min}, {max}"}
 _BRIEF = {"n": "{n}", "Mean (SD)": "{mean} ({sd})"}
 _VALUE_AND_CHANGE = {"Value": "AVAL", "Change from baseline": "CHG"}
 
@@ -18,20 +17,22 @@ def summary(
     variable: str | Mapping[str, str],
     *,
     label: str | None = None,
-    statistics: Mapping[str, str] = _LINES,
-    precision: int | None = None,
+    statistics: Mapping[str, str] | None = None,
+    precision: Precision = None,
     test: Test = None,
 ) -> Rows:
     """Descriptive statistics, a row for each of `statistics`, under the variable's label (`label=""` for none).
 
-    A template may name n, missing, mean, sd, se, cv, median, q1, q3, min and max. Several variables, each under its
-    heading as in `{"Value": "AVAL", "Change": "CHG"}`, stand side by side within each arm. `precision` is the number of
-    decimals of the measurement; by default it is found from the data.
+    The study has default `statistics`. A template may name n, missing, mean, sd, se, cv, median, q1, q3, min and max.
+    Several variables, each under its heading as in `{"Value": "AVAL", "Change": "CHG"}`, stand side by side
+    within each arm. `precision` is the number of decimals of the measurement, or a dict of them by PARAMCD; by
+    default it is found from the data.
     """
 
     def build(scope: Scope) -> list[Line]:
-        rows: dict[str, dict[Path, Cell]] = {name: {} for name in statistics}
-        for column, name, cell in _cells(scope, variable, statistics, precision):
+        shown = statistics or scope.conventions.numbers.summary
+        rows: dict[str, dict[Path, Cell]] = {name: {} for name in shown}
+        for column, name, cell in _cells(scope, variable, shown, precision):
             rows[name][column] = cell
         heading = scope.conventions.label(scope.data, variable) if isinstance(variable, str) else ""
         tested = variable if isinstance(variable, str) else list(variable.values())[-1]
@@ -46,7 +47,7 @@ def by_visit(
     *,
     visit: str = "AVISIT",
     statistics: Mapping[str, str] = _BRIEF,
-    precision: int | None = None,
+    precision: Precision = None,
 ) -> Rows:
     """A row for each visit, with `statistics` side by side within each arm: by default of the value and its change.
 
@@ -66,7 +67,7 @@ def by_visit(
 
 
 def _cells(
-    scope: Scope, variable: str | Mapping[str, str], statistics: Mapping[str, str], precision: int | None
+    scope: Scope, variable: str | Mapping[str, str], statistics: Mapping[str, str], precision: Precision
 ) -> Iterator[tuple[Path, str, Cell]]:
     parts: dict[Path, str] = (
         {(): variable} if isinstance(variable, str) else {(head,): name for head, name in variable.items()}
@@ -75,7 +76,7 @@ def _cells(
     for part, name in parts.items():
         # Beside a value, a change that nobody has (at baseline) is not a failed estimate but no estimate at all.
         absent = len(parts) > 1 and not scope.data[name].count()
-        decimals = scope.precision(name) if precision is None else precision
+        decimals = scope.precision(name, precision)
         for arm, records in scope.columns(scope.data[[scope.by, name, *links(scope.data)]]):
             result = biostat.summary(records, name)
             values = dict(result.results().select("statistic", "value").rows())

@@ -22,11 +22,13 @@ def time_to_event(
     at: Sequence[float] = (),
     unit: str = "days",
     cell: str = _WITH_LIMITS,
+    complement: str | None = None,
     log_rank: bool = True,
 ) -> Rows:
     """Events, censored subjects, Kaplan-Meier quartiles, percent event-free `at` given times, and the log-rank test.
 
-    `cell` is the template of a quartile. The records must be those of one parameter.
+    `cell` is the template of a quartile. The records must be those of one parameter. `complement` is a word such as
+    "Recovered", for the percent who have had the event in place of the percent who have not.
     """
 
     def build(scope: Scope) -> list[Line]:
@@ -42,9 +44,9 @@ def time_to_event(
         quartiles = {arm: fit.quartiles() for arm, fit in fits.items()}
         lines += under(f"Time to event, {unit} (95% CI)", _by_label(scope, quartiles, cell, _QUARTILES))
         if at:
-            survival = {arm: fit.at(at) for arm, fit in fits.items()}
+            survival = {arm: fit.at(at, complement=bool(complement)) for arm, fit in fits.items()}
             lines += under(
-                "Event-free, % (95% CI)",
+                f"{complement or 'Event-free'}, % (95% CI)",
                 _by_label(scope, survival, _WITH_LIMITS, {f"{t:g}": f"At {t:g} {unit}" for t in at}),
             )
         if log_rank and len(scope.arms) > 1:

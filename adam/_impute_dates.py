@@ -59,11 +59,12 @@ def impute_date(
 
     The result then moves up to any `not_before` date inside the span, and back to any `not_after` date, as far as the
     span allows. So `not_after` wins where the two conflict, which is a warning. What was collected never changes.
+    A further variable (ASTRULE, AENRULE) says by which rule each imputed value came about, and from what.
 
     >>> from datetime import date
     >>> ae = pl.DataFrame({"AESTDTC": ["2021-03", "2021-04"], "TRTSDT": date(2021, 3, 20)})
-    >>> impute_date(ae, "ASTDT", "AESTDTC", not_before="TRTSDT").select("ASTDT", "ASTDTF").rows()
-    [(datetime.date(2021, 3, 20), 'D'), (datetime.date(2021, 4, 1), 'D')]
+    >>> impute_date(ae, "ASTDT", "AESTDTC", not_before="TRTSDT").row(0)[2:]
+    (datetime.date(2021, 3, 20), 'D', 'Not before TRTSDT, from AESTDTC 2021-03')
     """
     check_option("fill", fill, Fill)
     check_option("up_to", up_to, Part)
@@ -82,11 +83,11 @@ def impute_date(
     nothing = moment(pl.lit(None))
     floor = pl.max_horizontal(
         nothing,
-        *(pl.when(~(limit > high).fill_null(False)).then(limit) for limit in (moment(as_expr(c)) for c in floors)),
+        *(pl.when(~(limit > high).fill_null(False)).then(limit) for limit in (moment(earliest(c)) for c in floors)),
     )
-    ceiling = pl.min_horizontal(nothing, *(moment(_end_of(frame, limit)) for limit in ceilings))
-    start = {"first": low, "middle": moment(_middle(known)), "last": high}[fill]
-    start = start.fill_null({"first": floor, "middle": nothing, "last": ceiling}[fill])
+    ceiling = pl.min_horizontal(nothing, *(moment(latest(limit)) for limit in ceilings))
+    picked = {"first": low, "middle": moment(_middle(known)), "last": high}[fill]
+    start = picked.fill_null({"first": floor, "middle": nothing, "last": ceiling}[fill])
     raised = pl.max_horizontal(start, floor)
     allowed = start.is_not_null() & (
         known >= _needed(up_to if timed or PRECISION[up_to] <= PRECISION["day"] else "hour")
@@ -103,6 +104,11 @@ def impute_date(
             for flag, codes in flags.items()
         ),
     )
+    limits = {f"Not before {_named(limit)}": moment(earliest(limit)) for limit in floors}
+    limits |= {f"Not after {_named(limit)}": moment(latest(limit)) for limit in ceilings}
+    frame = frame.with_columns(
+        pl.when(imputed).then(_rule(pl.col(name), picked, fill, limits, source)).alias(f"{stem}RULE")
+    )
     _report_conflicts(frame.filter(imputed & (floor > pl.col(name))), name, source, [*floors, *ceilings])
     return frame.drop(_ISO)
 
@@ -117,10 +123,23 @@ def _middle(known: pl.Expr) -> pl.Expr:
     return earliest(pl.col(_ISO).str.slice(0, known) + rest)
 
 
-def _end_of(frame: pl.DataFrame, limit: Column) -> pl.Expr:
-    """A date as an upper limit allows the whole of its day."""
-    is_date = frame.head(0).select(limit).dtypes == [pl.Date]
-    return as_expr(limit).cast(pl.Datetime("us")) + pl.duration(seconds=86_399 if is_date else 0)
+def _rule(result: pl.Expr, picked: pl.Expr, fill: Fill, limits: dict[str, pl.Expr], source: str) -> pl.Expr:
+    """The limit that decided, or else the fill, and what was collected."""
+    deciding = (
+        pl.when(result.ne_missing(picked) & (result == limit)).then(pl.lit(words))
+        for words, limit in sorted(limits.items(), key=lambda item: item[0])
+    )
+    # A limit that lies outside the span moves the value as far as the span allows.
+    rule = pl.coalesce(
+        *deciding,
+        pl.when(result == picked).then(pl.lit(f"{fill.capitalize()} of the span")),
+        pl.lit("First of the span"),
+    )
+    return rule + f", from {source} " + pl.col(_ISO).fill_null("missing")
+
+
+def _named(limit: Column) -> str:
+    return ", ".join(dict.fromkeys(as_expr(limit).meta.root_names())) or "a fixed date"
 
 
 def _report_conflicts(rows: pl.DataFrame, name: str, source: str, limits: list[Column]) -> None:
