@@ -79,7 +79,7 @@ def clock_offsets(
     shown = [*keys, reference, device, "CLKOFFS"]
 
     if (unclear := frame.filter(pl.col("CLKOFFS").is_not_null() & pl.col(_SHIFT).is_null())).height:
-        message = f"{plural(unclear.height, 'pair')} fall in an hour that a daylight-saving change repeats or skips"
+        message = f"a daylight-saving change repeats or skips the hour of {plural(unclear.height, 'pair')}"
         report(Finding("unclear-time", "warning", message, "They are not used.", excerpt(unclear, *shown)))
     frame = frame.with_columns(pl.when(pl.col(_SHIFT).is_not_null()).then("CLKOFFS"))
     usable = frame.drop_nulls([*keys, _SHIFT])
@@ -122,7 +122,7 @@ def synchronize(
     frame = merge(frame, clocks, _ZONE, _DEVICE_ZONE, pl.col(keys[0]).is_not_null().alias(_PAIRED), on=keys)
     timed = pl.any_horizontal(pl.col(name).is_not_null() for name in variables)
     if (alone := frame.filter(timed & pl.col(_PAIRED).is_null())).height:
-        message = f"{plural(alone.height, 'record')} of {name_of(frame)} have no usable reference pair"
+        message = f"{name_of(frame)} has {plural(alone.height, 'record')} without a usable reference pair"
         advice = f"Their times are {'kept as collected' if without_pair == 'keep' else 'left missing'}."
         report(Finding("no-clock-reference", "warning", message, advice, excerpt(alone, *keys, *variables)))
     knots = _knots(usable.cast({key: frame.schema[key] for key in keys}), keys, beyond)

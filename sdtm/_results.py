@@ -39,7 +39,7 @@ def to_long(data: Frame, domain: str, tests: Mapping[str, str]) -> pl.DataFrame:
     frame = as_frame(data)
     require(frame, tests)
     if (empty := frame.filter(pl.all_horizontal(pl.col(name).is_null() for name in tests))).height:
-        message = f"{plural(empty.height, 'row')} of {name_of(frame)} hold no result, and gave no {domain} record"
+        message = f"{name_of(frame)} has {plural(empty.height, 'row')} with no result, and so with no {domain} record"
         advice = "If that is as it should be, accept this finding in study.toml."
         report(Finding("no-result", "warning", message, advice, excerpt(empty)))
     records = (
