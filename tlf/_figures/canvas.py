@@ -1,10 +1,9 @@
-"""The style of all figures, and their rendering to the room that a page leaves."""
+"""Rendering a figure to the room that a page leaves."""
 
 import io
 import warnings
 from collections.abc import Callable
-from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tlf._pages.model import PageStyle, Picture
 from trialdata import Finding, report
@@ -13,19 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _DPI = 200
-# Okabe and Ito's colours, which colour-blind readers can tell apart. The dashes do the same in black and white.
-_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_DASHES = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), (0, (10, 2)), (0, (4, 1, 1, 1, 1, 1)))
 # Fonts that come with matplotlib, so that a figure is the same on every machine.
 _FONTS = {"Times New Roman": "STIXGeneral", "Arial": "DejaVu Sans", "Courier New": "DejaVu Sans Mono"}
-
-
-def looks(count: int) -> list[dict[str, Any]]:
-    """A colour and a line style for each of so many groups."""
-    return [
-        {"color": colour, "linestyle": dashes}
-        for _, colour, dashes in zip(range(count), cycle(_COLOURS), cycle(_DASHES))
-    ]
 
 
 def render(draw: Callable[["Figure"], None], style: PageStyle, height: float) -> Picture:
@@ -39,7 +27,10 @@ def render(draw: Callable[["Figure"], None], style: PageStyle, height: float) ->
         "text.parse_math": False,
         "axes.spines.top": False,
         "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.limits": (-7, 10),
         "legend.frameon": False,
+        "lines.markersize": 4.5,
         "lines.linewidth": 1.3,
     }
     png = io.BytesIO()

@@ -1,0 +1,134 @@
+"""Means or medians over time."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import polars as pl
+
+import biostat
+from tlf._body import Figure
+from tlf._figures.axes import Scale, close_axes, dodge, open_axes
+from tlf._figures.looks import Look
+from tlf._figures.plot import Plot, by_category, summarised
+from tlf._numbers import Digits
+from tlf._scope import Scope
+from trialdata import Frame, check_option, failure
+
+if TYPE_CHECKING:
+    from tlf._body import Canvas
+
+Statistic = Literal["mean", "median"]
+Bars = Literal["se", "sd", "ci", "quartiles"]
+_BARS = {
+    "se": "one standard error either side",
+    "sd": "one standard deviation either side",
+    "ci": "95% t limits",
+    "quartiles": "the quartiles (SAS definition 5)",
+}
+
+
+class _Point(NamedTuple):
+    """NaN stands for what is not drawn."""
+
+    x: float
+    y: float
+    lower: float
+    upper: float
+
+
+def profile_plot(
+    data: Frame,
+    variable: str = "AVAL",
+    *,
+    x: str,
+    by: str | None = None,
+    statistic: Statistic = "mean",
+    bars: Bars | Literal["auto"] | None = "auto",
+    log_y: bool = False,
+    where: pl.Expr | None = None,
+    arms: Sequence[str] | None = None,
+    x_label: str | None = None,
+    y_label: str | None = None,
+    decimals: Mapping[str, Digits] | None = None,
+    footnotes: Sequence[str] = (),
+) -> Figure:
+    """Each arm's mean or median at each `x`, which is a number or else a visit in display order.
+
+    By default a mean has bars of one standard error, and a median has its quartiles. Its results are n, the statistic
+    and the ends of the bar at each point.
+    """
+    bars = _checked(statistic, bars)
+    plot = Plot(data, by, where, arms, decimals)
+    plot.need(variable, numeric=True)
+    plot.need(x)
+    if plot.scope.data.is_empty():
+        return plot.empty(footnotes)
+    shown, precision, categories = plot.arms(), plot.scope.precision(variable), plot.categories(x)
+    if numeric := plot.scope.data.schema[x].is_numeric():
+        categories = {value: f"{value:.10g}" for value in sorted(categories)}
+    method = f"Points are {statistic}s" + (f"; bars show {_BARS[bars]}" if bars else "")
+    series = []
+    for index, arm in enumerate(shown):
+        points, aside = [], dodge(index, len(shown), min(0.1 * len(shown), 0.5))
+        for place, value, scope in by_category(arm, x, categories):
+            values = _statistics(scope, variable, statistic, bars)
+            plot.add_statistics((categories[value],), arm, scope, values, precision=precision, method=method)
+            drawn = (
+                values.get(name) for name in (statistic, *(("q1", "q3") if "q1" in values else ("lower", "upper")))
+            )
+            points.append(_Point(value if numeric else place + aside, *(math.nan if y is None else y for y in drawn)))
+        series.append((arm.look, points))
+    every = [point for _, points in series for point in points]
+    if bars:
+        plot.omit(sum(math.isnan(point.upper) for point in every), "bar", "where one value gives no spread")
+    if log_y:
+        plot.omit(sum(point.y <= 0 for point in every), statistic, "of 0 or less, on a log axis")
+        plot.omit(sum(point.lower <= 0 < point.y for point in every), "lower bar", "reaching 0 or less, on a log axis")
+        series = [(look, [_on_log_axis(point) for point in points]) for look, points in series]
+    across = plot.scale(x, x_label, texts=None if numeric else list(categories.values()))
+    draw = partial(_draw, series=series, x=across, y=plot.scale(variable, y_label, log_y))
+    return plot.figure(draw, Look.joined_points, [*footnotes, f"{method}."])
+
+
+def _checked(statistic: Statistic, bars: Bars | Literal["auto"] | None) -> Bars | None:
+    check_option("statistic", statistic, Statistic)
+    check_option("bars", bars, ["auto", *_BARS, None])
+    if bars == "auto":
+        return "se" if statistic == "mean" else "quartiles"
+    if statistic == "median" and bars not in ("quartiles", None):
+        raise failure("bad-argument", f"bars={bars!r} belongs to a mean, not a median", 'Use "quartiles" or None.')
+    return bars
+
+
+def _statistics(scope: Scope, variable: str, statistic: Statistic, bars: Bars | None) -> dict[str, float | None]:
+    if bars == "quartiles":
+        return summarised(scope, variable, "n", statistic, "q1", "q3")
+    if bars is None:
+        return summarised(scope, variable, "n", statistic)
+    if bars == "ci":
+        found = biostat.mean(scope.data[[variable]], variable)
+        return {"n": found.n, "mean": found.estimate, "lower": found.lower, "upper": found.upper}
+    values = summarised(scope, variable, "n", "mean", bars)
+    mean, spread = values["mean"], values[bars]
+    if mean is None or spread is None:
+        return values | {"lower": None, "upper": None}
+    return values | {"lower": mean - spread, "upper": mean + spread}
+
+
+def _on_log_axis(point: _Point) -> _Point:
+    if point.y <= 0:
+        return _Point(point.x, math.nan, math.nan, math.nan)
+    return point._replace(lower=math.nan) if point.lower <= 0 else point
+
+
+def _draw(canvas: "Canvas", *, series: Sequence[tuple[Look, Sequence[_Point]]], x: Scale, y: Scale) -> None:
+    axes = open_axes(canvas, x, y)
+    for look, points in series:
+        axes.plot([point.x for point in points], [point.y for point in points], zorder=3, **look.joined_points())
+        across = [point.x for point in points for _ in range(4)]
+        bars = [end for point in points for end in (point.lower, point.y, point.upper, math.nan)]
+        caps = [index for index in range(len(bars)) if index % 2 == 0]
+        axes.plot(across, bars, color=look.colour, linewidth=0.7, marker="_", markevery=caps, markeredgewidth=0.7)
+    close_axes(axes)
