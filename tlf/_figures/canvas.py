@@ -19,6 +19,7 @@ _FONTS = {"Times New Roman": "STIXGeneral", "Arial": "DejaVu Sans", "Courier New
 def render(draw: Callable[["Figure"], None], style: PageStyle, height: float) -> Picture:
     import matplotlib.style
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     height = min(height, 0.8 * style.width)
     settings = {
@@ -36,8 +37,11 @@ def render(draw: Callable[["Figure"], None], style: PageStyle, height: float) ->
     png = io.BytesIO()
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        figure = Figure(figsize=(style.width / 72, height / 72), dpi=_DPI, layout="constrained")
+        figure = Figure(figsize=(style.width / 72, height / 72), dpi=_DPI, layout=(layout := ConstrainedLayoutEngine()))
         draw(figure)
+        # Laid out here, since savefig would draw everything twice to do it.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(png, format="png", metadata={"Software": None})
     for message in dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning):
         report(Finding("figure", "warning", message, "Look at the figure before it is delivered."))

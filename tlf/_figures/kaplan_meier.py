@@ -159,7 +159,8 @@ class _Picture:
         y, clear = -top - size / 2, 1.5 * size
         write("Number at risk", 0, "axes fraction", 0, y, weight="bold")
         write(_MEDIAN, 1, "axes fraction", clear, y, weight="bold")
-        points = Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
+        corner = ScaledTranslation(0, 0, axes.transAxes)  # type: ignore[arg-type]
+        points = Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans + corner
         for curve in self.curves:
             y -= LEADING * size
             if named:

@@ -29,8 +29,12 @@ def panels(parts: Mapping[str, Figure], *, columns: int = 2, footnotes: Sequence
     drawings = {
         title: part._draw if isinstance(part._draw, Drawing) else Drawing(part._draw) for title, part in parts.items()
     }
-    notes = [note for title, part in parts.items() for note in part.footnotes if note not in drawings[title].omissions]
-    omissions = _omissions(drawings)
+    own = {
+        title: [note for note in part.footnotes if note not in drawings[title].omissions]
+        for title, part in parts.items()
+    }
+    notes = _merged({title: notes for title, notes in own.items() if notes or parts[title]._lines}, "")
+    omissions = _merged({title: drawing.omissions for title, drawing in drawings.items()}, " [Each panel]")
     if keys := _shared_keys(list(drawings.values())):
         drawings = {title: replace(drawing, keys=()) for title, drawing in drawings.items()}
     return Figure(
@@ -40,15 +44,14 @@ def panels(parts: Mapping[str, Figure], *, columns: int = 2, footnotes: Sequence
     )
 
 
-def _omissions(drawings: Mapping[str, Drawing]) -> list[str]:
-    """Each count, with the panels that it is true of."""
+def _merged(notes: Mapping[str, Sequence[str]], everywhere: str) -> list[str]:
+    """Each footnote once, with the titles of the panels that it is true of."""
     titles: dict[str, list[str]] = {}
-    for title, drawing in drawings.items():
-        for note in drawing.omissions:
+    for title, own in notes.items():
+        for note in dict.fromkeys(own):
             titles.setdefault(note, []).append(title)
     return [
-        f"{note.removesuffix('.')} ({'each panel' if len(where) == len(drawings) else '; '.join(where)})."
-        for note, where in titles.items()
+        note + (everywhere if len(where) == len(notes) else f" [{'; '.join(where)}]") for note, where in titles.items()
     ]
 
 
@@ -65,7 +68,7 @@ def _draw(canvas: "Canvas", *, drawings: Mapping[str, Drawing], columns: int) ->
     import matplotlib
 
     rows = math.ceil(len(drawings) / columns)
-    grid = canvas.add_gridspec(rows, columns, wspace=0, hspace=0)
+    grid = canvas.add_gridspec(rows, columns, wspace=0.03, hspace=0)
     size = font_size()
     for index, (title, drawing) in enumerate(drawings.items()):
         panel = canvas.add_subfigure(grid[divmod(index, columns)])

@@ -69,7 +69,7 @@ def scatter_plot(
             categories[value] = text
         cell = plot.add((text,), ACROSS, cell_of(result, text, INTERVAL, numbers))
         cells[list(categories.values()).index(text)] = cell
-    notes = ["A diamond and its bar show the estimate and limits that are printed above them."] if cells else []
+    notes = ["A black diamond and its bar show the estimate and limits that are printed above them."] if cells else []
     notes += notes_on(plot.lines(), numbers)
     if log_y:
         off = sum(value <= 0 for cell in cells.values() for value in _interval(cell))
@@ -116,7 +116,7 @@ def _draw(
     for place, cell in cells.items():
         ends = [math.nan if y.log and value <= 0 else value for value in _interval(cell)]
         axes.plot([place + _BESIDE] * 3, ends, color="black", marker="_", markersize=7, markevery=[0, 2])
-        axes.plot([place + _BESIDE], [ends[1]], "D", color="black", markerfacecolor="white", markersize=5.5)
+        axes.plot([place + _BESIDE], [ends[1]], "D", color="black")
         text = cell.text() if widest([cell.text()]) <= width else cell.text().replace(" ", "\n", 1)
         size = shrunk(width / widest([text]))
         axes.text(place, 1.01, text, transform=axes.get_xaxis_transform(), ha="center", va="bottom", size=size)
