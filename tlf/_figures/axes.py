@@ -75,15 +75,16 @@ def plain(value: float) -> str:
 
 
 def _name_categories(axes: "Axes", texts: Sequence[str], width: float) -> None:
-    places = range(len(texts))
-    if fits(texts, width):
-        axes.set_xticks(places, [wrapped(text, width) for text in texts])
+    places, size = range(len(texts)), font_size()
+    for scale in (1, 0.85, 0.7):
+        broken = [wrapped(text, width / scale) for text in texts]
+        if fits(texts, width / scale) or (scale < 0.8 and widest(broken) <= width / scale):
+            axes.set_xticks(places, broken, fontsize=scale * size)
+            break
     else:
-        size = font_size()
-        broken = [wrapped(text, 7 * size) for text in texts] if width > 3.5 * size else texts
-        slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
-        upright: dict[str, Any] = {"rotation": 90, "fontsize": min(size, width)}
-        axes.set_xticks(places, broken, **(slant if width > 1.5 * LEADING * size else upright))
+        slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor", "fontsize": 0.85 * size}
+        upright: dict[str, Any] = {"rotation": 90, "fontsize": min(0.85 * size, width)}
+        axes.set_xticks(places, texts, **(slant if width > 1.3 * LEADING * size else upright))
     axes.set_xlim(-0.5, max(len(texts), 1) - 0.5)
 
 

@@ -3,15 +3,21 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tlf._figures.fitting import count_lines, font_size, room, widest, wrapped
 
 if TYPE_CHECKING:
     from tlf._body import Canvas
 
-Key = tuple[str, Mapping[str, Any]]
-"""An entry of a legend: its text, and the properties of its line."""
+
+class Key(NamedTuple):
+    """An entry of a legend."""
+
+    text: str
+    place: int
+    """That of its look."""
+    properties: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -43,12 +49,12 @@ def _below_legend(canvas: "Canvas", keys: Sequence[Key]) -> "Canvas":
 
     (width, height), size = room(canvas), font_size()
     beside = 5.5 * size
-    texts = [wrapped(text, width - beside) for text, _ in keys]
+    texts = [wrapped(key.text, width - beside) for key in keys]
     rows = math.ceil(len(keys) / max(1, width // (widest(texts) + beside)))
     needed = min(size * (rows * (1.15 * max(map(count_lines, texts)) + 0.25) + 0.4), height / 2)
     grid = canvas.add_gridspec(2, 1, height_ratios=[needed, height - needed], hspace=0)
     canvas.add_subfigure(grid[0]).legend(
-        [Line2D([], [], **properties) for _, properties in keys],
+        [Line2D([], [], **key.properties) for key in keys],
         texts,
         loc="center",
         ncols=math.ceil(len(keys) / rows),

@@ -113,7 +113,7 @@ class _Forest:
         labels = [wrapped(line.path[-1], 0.35 * width) for line in self.lines]
         texts = [[line.cells[head,].text() if line.cells else "" for line in self.lines] for head in self.heads]
         heads = [
-            wrapped(head, max(widest(column), 0.16 * width)) for head, column in zip(self.heads, texts, strict=True)
+            wrapped(head, max(widest(column), 0.2 * width)) for head, column in zip(self.heads, texts, strict=True)
         ]
         widths = [1.08 * widest([head, *column]) + em for head, column in zip(heads, texts, strict=True)]
         indents = [em * (len(line.path) - 1) for line in self.lines]

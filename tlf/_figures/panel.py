@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tlf._body import Figure
 from tlf._figures.drawing import Drawing, Key
@@ -56,12 +56,14 @@ def _merged(notes: Mapping[str, Sequence[str]], everywhere: str) -> list[str]:
 
 
 def _shared_keys(drawings: Sequence[Drawing]) -> list[Key]:
-    keys: list[Key] = []
+    """An arm that has a line in one panel and symbols in another is shown with both."""
+    shared: dict[tuple[str, int], dict[str, Any]] = {}
     for drawing in sorted(drawings, key=lambda drawing: -len(drawing.keys)):
-        keys += [key for key in drawing.keys if key not in keys]
-    looks = [look for _, look in keys]
-    distinct = len({text for text, _ in keys}) == len(keys) and all(looks.count(look) == 1 for look in looks)
-    return keys if distinct else []
+        for text, place, properties in drawing.keys:
+            known = shared.setdefault((text, place), dict(properties))
+            known |= {name: value for name, value in properties.items() if (name, value) != ("linestyle", "none")}
+    distinct = len({text for text, _ in shared}) == len({place for _, place in shared}) == len(shared)
+    return [Key(text, place, properties) for (text, place), properties in shared.items()] if distinct else []
 
 
 def _draw(canvas: "Canvas", *, drawings: Mapping[str, Drawing], columns: int) -> None:

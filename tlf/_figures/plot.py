@@ -10,7 +10,7 @@ import biostat
 from tlf._body import Figure
 from tlf._conditions import in_words
 from tlf._figures.axes import Scale
-from tlf._figures.drawing import Drawing, message
+from tlf._figures.drawing import Drawing, Key, message
 from tlf._figures.looks import Look
 from tlf._numbers import Digits
 from tlf._population import opening_scope
@@ -92,7 +92,7 @@ class Plot:
         shown = {name: part for name, part in scope.columns() if part.height or self._named is not None}
         order = list(scope.conventions.treatments)
         if not set(shown) <= set(order):
-            order = [*self.levels(self._by), *shown]
+            order = list(dict.fromkeys([*self.levels(self._by), *shown]))
         return [
             Arm(name, scope.heads[name], Look(order.index(name)), scope.within(scope.by, name, part))
             for name, part in shown.items()
@@ -127,7 +127,7 @@ class Plot:
         self, body: Callable[["Canvas"], None], key: Callable[[Look], dict[str, Any]], notes: Sequence[str]
     ) -> Figure:
         """`key` is how the legend shows an arm."""
-        keys = [(arm.head, key(arm.look)) for arm in self.arms()] if self._by else []
+        keys = [Key(arm.head, arm.look.place, key(arm.look)) for arm in self.arms()] if self._by else []
         drawing = Drawing(body, keys, self._omissions)
         return Figure(_draw=drawing, _lines=self.lines(), footnotes=[*notes, *self._omissions])
 
