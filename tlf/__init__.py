@@ -2,7 +2,13 @@
 
 from tlf._body import Figure, Listing, Output, Table, cell_records
 from tlf._conventions import Conventions, following
+from tlf._figures.box import box_plot
+from tlf._figures.curves import cdf_plot, line_plot
+from tlf._figures.forest import forest_plot
 from tlf._figures.kaplan_meier import km_plot
+from tlf._figures.panel import panels
+from tlf._figures.profile import profile_plot
+from tlf._figures.scatter import scatter_plot
 from tlf._layout import layout
 from tlf._listing import listing
 from tlf._numbers import Numbers
@@ -36,7 +42,9 @@ __all__ = [
     "Rows",
     "Table",
     "Tiered",
+    "box_plot",
     "by_visit",
+    "cdf_plot",
     "cell_records",
     "compare",
     "counts",
@@ -44,16 +52,21 @@ __all__ = [
     "each",
     "estimates",
     "following",
+    "forest_plot",
     "incidence",
     "inference",
     "km_plot",
     "layout",
+    "line_plot",
     "listing",
     "pages",
     "paginate",
+    "panels",
     "pdf_bytes",
+    "profile_plot",
     "row",
     "rtf_bytes",
+    "scatter_plot",
     "section",
     "shift",
     "subjects",

@@ -8,9 +8,9 @@ from polars import col
 
 import biostat
 from tlf import Conventions, PageStyle, cell_records, following, pages
-from tlf._figures import box_plot, cdf_plot, forest_plot, km_plot, line_plot, panels, profile_plot, scatter_plot
 from tlf._figures.canvas import render
 from trialdata import TrialError, numbered
+from trialsmith.tlf import box_plot, cdf_plot, forest_plot, km_plot, line_plot, panels, profile_plot, scatter_plot
 
 ADTTE = pl.DataFrame(
     {"USUBJID": list("01234567"), "AVAL": [4, 7, 9, 13, 16, 21, 25, 30], "CNSR": [0, 0, 1, 0, 0, 0, 1, 1]}

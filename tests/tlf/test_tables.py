@@ -2,7 +2,6 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.figure import Figure
 
 from tlf import Conventions, Numbers, cell_records, following
 from trialdata import numbered
@@ -247,15 +246,6 @@ def test_pitfall_14_time_to_event_prints_what_cannot_be_estimated_as_such():
     rows = dict(row for row in cells(tlf.table(ADTTE, rows=tlf.time_to_event(at=[7]))) if len(row) == 2)
     assert (rows["Events"], rows["Censored"], rows["  Median"]) == ("5 (62.5)", "3 (37.5)", "16.0 (4.0, NE)")
     assert rows["  At 7 days"].startswith("75.0 (")  # 7/8 x 6/7
-
-
-def test_a_kaplan_meier_plot_draws_the_curve_and_keeps_the_numbers_at_risk():
-    plot = tlf.km_plot(ADTTE, at=[0, 9, 10, 31])
-    assert plot.results().filter(statistic="at_risk")["value"].to_list() == [8, 6, 5, 0]
-    plot._draw(canvas := Figure())
-    curve, marks = canvas.axes[0].lines
-    assert list(curve.get_ydata()) == pytest.approx([100, 87.5, 75, 75, 60, 45, 30, 30, 30])
-    assert list(marks.get_xdata()) == [9, 25, 30]
 
 
 def test_the_free_layout_nests_rows_and_spans_columns():

@@ -67,7 +67,8 @@ def counts(
 
     Every term of the codelist has a row, as has any other value that occurs. `levels` gives another order and, as a
     dict, other texts. Percentages are of the column's N, with a row for `missing` values if there are any; or, with
-    `denominator="values"`, of the subjects who have a value, whose number is the first row. `cell` is as for `subjects`.
+    `denominator="values"`, of the subjects who have a value, whose number is the first row. `cell` is as for
+    `subjects`.
     """
     check_option("denominator", denominator, ["population", "values"])
 
@@ -81,7 +82,11 @@ def counts(
             texts[None] = missing
         for value, text in texts.items():
             part = groups.get(value) or scope.within(variable, value, scope.data.clear())
-            lines.append(Line((text,), {(arm,): part.count(records, sizes[arm], template=cell) for arm, records in part.columns()}))
+            lines.append(
+                Line(
+                    (text,), {(arm,): part.count(records, sizes[arm], template=cell) for arm, records in part.columns()}
+                )
+            )
         heading = scope.conventions.label(scope.data, variable) if label is None else label
         return under(heading, lines, comparisons(test, scope, variable))
 

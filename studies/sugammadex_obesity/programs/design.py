@@ -1,6 +1,6 @@
 """The five groups, and the doses that they assign."""
 
-from polars import DataFrame, col, lit, when
+from polars import DataFrame, col, when
 
 from trialsmith import adam
 
@@ -38,7 +38,9 @@ def with_body_size(subjects: DataFrame, vs: DataFrame) -> DataFrame:
 
 def with_doses(subjects: DataFrame, ex: DataFrame) -> DataFrame:
     """The dose that the randomised group assigns, the dose received, and the one as a percentage of the other."""
-    received = adam.summarize(ex, DOSETOT=adam.total("EXDOSE"), GIVENNEO=(col("EXTRT") == "NEOSTIGMINE").any(), where=STUDY_DRUG)
+    received = adam.summarize(
+        ex, DOSETOT=adam.total("EXDOSE"), GIVENNEO=(col("EXTRT") == "NEOSTIGMINE").any(), where=STUDY_DRUG
+    )
     on_neostigmine = col("MODEP") == "NEO"
     assigned = (
         when(col("MODEP") == "IBW")

@@ -76,7 +76,7 @@ def imputed_times(censored: DataFrame, method: str) -> DataFrame:
         )
         for name in DISTRIBUTIONS
     }
-    known = observed.with_columns(**percentiles, LOWER=lit(None, float))
+    known = observed.with_columns(**percentiles, LOWER=lit(None).cast(float))
     parameters = []
     for threshold in THRESHOLDS:
         records = adam.merge(

@@ -6,12 +6,17 @@ from trialsmith import adam, output, tlf
 
 DECIMALS = {"HGB": 0, "PLAT": 0, "ALT": 0, "BILI": 1, "CREAT": 0, "K": 1, "TEMP": 1}
 PRESSURE = col("PARAMCD").is_in(["SYSBP", "DIABP"])
-NOTE = "Baseline is the last value up to the dose. Each visit describes the subjects who have both a baseline and a value then."
+NOTE = (
+    "Baseline is the last value up to the dose. "
+    "Each visit describes the subjects who have both a baseline and a value then."
+)
 
 
 def changes(adsl: DataFrame, records: DataFrame, *, total: bool = False) -> tlf.Table:
     parts = {"Baseline": "BASE", "Value": "AVAL", "Change": "CHG"}
-    rows = tlf.each(["PARAM", "AVISIT"], *(tlf.summary(name, label=label, precision=DECIMALS) for label, name in parts.items()))
+    rows = tlf.each(
+        ["PARAM", "AVISIT"], *(tlf.summary(name, label=label, precision=DECIMALS) for label, name in parts.items())
+    )
     analysed = (col("ANL01FL") == "Y") & col("CHG").is_not_null()
     return tlf.table(adsl, records, by="TRT01A", total=total, where=analysed, rows=rows, footnotes=[NOTE])
 
@@ -46,4 +51,6 @@ def l_bp_tier1(advs: DataFrame, adce: DataFrame) -> tlf.Listing:
         "Baseline": "ABLFL",
     }
     events_first = [col("USUBJID"), col("PARAMCD").is_not_null(), col("ADTM"), col("PARAMCD") == "DIABP"]
-    return tlf.listing(adam.stack(events, pressures), columns, by="TRTA", order=events_first, decimals={"Minutes from the dose": 2})
+    return tlf.listing(
+        adam.stack(events, pressures), columns, by="TRTA", order=events_first, decimals={"Minutes from the dose": 2}
+    )

@@ -18,8 +18,14 @@ SUBSETS = {
 }
 WITH_LIMITS = "{estimate} ({lower}, {upper})"
 IMPUTATIONS = {
-    "E": "Explicit imputation: a missing time rests on the 95th percentile of the subject's mode, or the 5th for neostigmine.",
-    "C": "Conservative imputation: a missing time rests on the 95th percentile for ABW, and on the 5th for IBW and neostigmine.",
+    "E": (
+        "Explicit imputation: a missing time rests on the 95th percentile of the subject's mode, "
+        "or the 5th for neostigmine."
+    ),
+    "C": (
+        "Conservative imputation: a missing time rests on the 95th percentile for ABW, "
+        "and on the 5th for IBW and neostigmine."
+    ),
 }
 Page = TypeVar("Page", tlf.Table, tlf.Figure)
 

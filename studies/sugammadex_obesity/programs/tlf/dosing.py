@@ -6,7 +6,10 @@ from trialsmith import adam, output, tlf
 
 from ..design import IN_DOSING_ORDER, STUDY_DRUG
 
-DEVIATION = "Each injection of a reversal drug is held against the whole assigned dose. A drug of another group counts as a deviation."
+DEVIATION = (
+    "Each injection of a reversal drug is held against the whole assigned dose. "
+    "A drug of another group counts as a deviation."
+)
 
 
 @output("Extent of exposure", number="14.1.8", population="RANDFL")
@@ -61,7 +64,9 @@ def l_compliance(adex: DataFrame) -> tlf.Listing:
 @output("Clock adjustment", number="16.2.5.2", population="DOSEDFL")
 def l_time_sync(adsl: DataFrame, suppdm: DataFrame, ex: DataFrame, suppex: DataFrame) -> tlf.Listing:
     injections = adam.add_qualifiers(ex, suppex, "EXSTDTCO")
-    subjects = adam.add_qualifiers(adsl, suppdm, "REFWALL", "REFLAP").pipe(adam.merge, injections, "EXSTDTCO", where=STUDY_DRUG, first=IN_DOSING_ORDER)
+    subjects = adam.add_qualifiers(adsl, suppdm, "REFWALL", "REFLAP").pipe(
+        adam.merge, injections, "EXSTDTCO", where=STUDY_DRUG, first=IN_DOSING_ORDER
+    )
     columns = {
         "Subject": "USUBJID",
         ("Reference moment", "Wall clock"): "REFWALL",

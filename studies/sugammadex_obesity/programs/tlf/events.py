@@ -41,12 +41,17 @@ def l_ae(adae: DataFrame) -> tlf.Listing:
         "Preferred term\nReported term": concat_str(col("AEDECOD").fill_null("UNCODED"), "AETERM", separator="\n"),
         "Start\nEnd": concat_str(col("AESTDTC", "AEENDTC").fill_null("-"), separator="\n"),
         "Day": "ASTDY",
-        "Epoch\nWindow": concat_str(col("EPOCH").fill_null("-"), adam.group(windows, otherwise="Before the dose"), separator="\n"),
+        "Epoch\nWindow": concat_str(
+            col("EPOCH").fill_null("-"), adam.group(windows, otherwise="Before the dose"), separator="\n"
+        ),
         "Severity": "AESEV",
         "Serious": "AESER",
         "Relationship": "AEREL",
         "Outcome": "AEOUT",
         "Adjudicated": concat_str(verdicts, separator="\n", ignore_nulls=True),
     }
-    note = "Dates are as collected. Day 1 is the day of the dose; for a partial start, the day and the window go by its imputed onset."
+    note = (
+        "Dates are as collected. Day 1 is the day of the dose; "
+        "for a partial start, the day and the window go by its imputed onset."
+    )
     return tlf.listing(adae, columns, by="TRTA", order=["USUBJID", "ASTDTM", "AESEQ"], footnotes=[note])

@@ -10,7 +10,10 @@ from .pk import PER_DOSE, THREE_DIGITS
 MODELLED = {**PER_DOSE, "CLO": "Clearance (L/h)", "VZO": "Terminal volume (L)"}
 LOW, HIGH = DOSES = ["2 mg/kg", "4 mg/kg"]
 RATIO = "{estimate:2} ({lower:2}, {upper:2})"
-MODEL = "Least squares of the log parameter on dose, mode and their interaction, with Type III F tests. Means and ratios are geometric."
+MODEL = (
+    "Least squares of the log parameter on dose, mode and their interaction, with Type III F tests. "
+    "Means and ratios are geometric."
+)
 RULE = "The modes are pooled, and both parameters fitted on dose alone, if all four p-values are 0.05 or more."
 
 
@@ -32,7 +35,9 @@ def ls_mean(model: biostat.LinearFit, dose: str, mode: str | None = None) -> bio
 
 
 @output("Dose proportionality, clearance and volume", id="t_pk_model", number="14.4.3", population="PKFL")
-@output("Interim dose proportionality, clearance and volume", id="t_pk_model_interim", number="14.5.2", population="PKIAFL")
+@output(
+    "Interim dose proportionality, clearance and volume", id="t_pk_model_interim", number="14.5.2", population="PKIAFL"
+)
 def proportionality(adpp: DataFrame) -> tlf.Table:
     full = {label: fit(adpp, code) for code, label in MODELLED.items()}
     deciding = {label: full[label] for label in PER_DOSE.values()}
@@ -49,7 +54,9 @@ def proportionality(adpp: DataFrame) -> tlf.Table:
         tlf.section(
             "LS mean (95% CI)",
             *(
-                tlf.row(f"{dose} {mode}", {label: ls_mean(model, dose, mode) for label, model in full.items()}, WITH_LIMITS)
+                tlf.row(
+                    f"{dose} {mode}", {label: ls_mean(model, dose, mode) for label, model in full.items()}, WITH_LIMITS
+                )
                 for mode in MODES
                 for dose in DOSES
             ),
@@ -61,7 +68,9 @@ def proportionality(adpp: DataFrame) -> tlf.Table:
 def pooled_rows(adpp: DataFrame) -> list[tlf.Rows]:
     models = {label: fit(adpp, code, "DOSE") for code, label in PER_DOSE.items()}
     ratio = tlf.row("Modes pooled", {label: dose_ratio(model) for label, model in models.items()}, RATIO)
-    means = [tlf.row(dose, {label: ls_mean(model, dose) for label, model in models.items()}, WITH_LIMITS) for dose in DOSES]
+    means = [
+        tlf.row(dose, {label: ls_mean(model, dose) for label, model in models.items()}, WITH_LIMITS) for dose in DOSES
+    ]
     return [tlf.section("Ratio of 4 to 2 mg/kg (90% CI)", ratio), tlf.section("LS mean, modes pooled (95% CI)", *means)]
 
 
@@ -86,5 +95,9 @@ def f_pk_ratio(adpp: DataFrame) -> tlf.Figure:
             y_label="Ratio",
         )
 
-    plots = {f"{label.partition(' (')[0]}, {mode}": plot(code, mode) for code, label in PER_DOSE.items() for mode in MODES}
-    return tlf.panels(plots, footnotes=["A point is one subject's value over the geometric mean of that mode's 2 mg/kg group."])
+    plots = {
+        f"{label.partition(' (')[0]}, {mode}": plot(code, mode) for code, label in PER_DOSE.items() for mode in MODES
+    }
+    return tlf.panels(
+        plots, footnotes=["A point is one subject's value over the geometric mean of that mode's 2 mg/kg group."]
+    )

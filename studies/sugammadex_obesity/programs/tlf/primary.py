@@ -7,7 +7,10 @@ from trialsmith import biostat, output, tlf
 from .comparisons import ALL_STRATA, MODES, WITH_LIMITS, by_subset, on_sugammadex
 
 PRIMARY = col("PARAMCD") == "TOF90"
-NOTE = "A subject who was not seen to recover is censored at the last reliable reading. A hazard ratio above 1 means faster recovery with ABW."
+NOTE = (
+    "A subject who was not seen to recover is censored at the last reliable reading. "
+    "A hazard ratio above 1 means faster recovery with ABW."
+)
 
 
 @output("Time to TOF ratio 0.9, ABW against IBW", number="14.2.1.1", population="FASFL", footnotes=[NOTE])
@@ -15,7 +18,12 @@ def t_primary(adsl: DataFrame, adtte: DataFrame) -> tlf.Table:
     return recovery(adsl, adtte, ALL_STRATA)
 
 
-@output("Time to TOF ratio 0.9, by depth of block and by blocking agent", number="14.2.1.2", population="FASFL", footnotes=[NOTE])
+@output(
+    "Time to TOF ratio 0.9, by depth of block and by blocking agent",
+    number="14.2.1.2",
+    population="FASFL",
+    footnotes=[NOTE],
+)
 def t_primary_by(adsl: DataFrame, adtte: DataFrame) -> tlf.Table:
     return by_subset(adsl, lambda subjects, strata: recovery(subjects, adtte, strata), pooled=False)
 
@@ -25,8 +33,16 @@ def recovery(adsl: DataFrame, adtte: DataFrame, strata: list[str]) -> tlf.Table:
         tlf.time_to_event(at=[2, 3, 5, 10], unit="minutes", cell=WITH_LIMITS, complement="Recovered", log_rank=False),
         tlf.section(
             "ABW against IBW",
-            tlf.inference(biostat.log_rank, "AVAL", {"Log-rank chi-square": "{statistic}", "p-value": "{p}"}, against="IBW", strata=strata),
-            tlf.inference(biostat.cox, "AVAL", {"Hazard ratio (95% CI)": WITH_LIMITS}, against="IBW", strata=strata, ties="efron"),
+            tlf.inference(
+                biostat.log_rank,
+                "AVAL",
+                {"Log-rank chi-square": "{statistic}", "p-value": "{p}"},
+                against="IBW",
+                strata=strata,
+            ),
+            tlf.inference(
+                biostat.cox, "AVAL", {"Hazard ratio (95% CI)": WITH_LIMITS}, against="IBW", strata=strata, ties="efron"
+            ),
         ),
     ]
     return tlf.table(adsl, adtte, by="MODEP", arms=MODES, where=PRIMARY, rows=rows)
@@ -43,7 +59,15 @@ def f_km(adtte: DataFrame) -> tlf.Figure:
             "Stratified log-rank p-value": (biostat.log_rank(records, by="MODEP", strata=strata), "{p}"),
             "Hazard ratio, ABW / IBW (95% CI)": (hazard_ratio(records, strata), WITH_LIMITS),
         }
-        return tlf.km_plot(records, by="MODEP", complement=True, tests=tests, x_label="Minutes after the dose", y_label="Recovered (%)")
+        return tlf.km_plot(
+            records,
+            by="MODEP",
+            complement=True,
+            tests=tests,
+            decimals={"median": 2},
+            x_label="Minutes after the dose",
+            y_label="Recovered (%)",
+        )
 
     return by_subset(adtte.filter(PRIMARY), plot)
 
@@ -52,7 +76,10 @@ FACTORS = {
     "Age (years)": ("AGEGR1", {"<65": "<65", "65-74": "65-74", ">74": ">74"}),
     "Sex": ("SEX", {"M": "Male", "F": "Female"}),
     "Race": ("RACEGR1", {"WHITE": "White", "OTHER": "Other"}),
-    "Ethnicity": ("ETHNIC", {"HISPANIC OR LATINO": "Hispanic or Latino", "NOT HISPANIC OR LATINO": "Not Hispanic or Latino"}),
+    "Ethnicity": (
+        "ETHNIC",
+        {"HISPANIC OR LATINO": "Hispanic or Latino", "NOT HISPANIC OR LATINO": "Not Hispanic or Latino"},
+    ),
     "Region": ("REGION1", {"US": "US", "NON-US": "Outside the US"}),
 }
 
@@ -71,7 +98,9 @@ def analysed_factors(records: DataFrame) -> tuple[dict[str, tuple[str, dict[str,
 @output("Time to TOF ratio 0.9 by subgroup", number="14.2.1.3", population="FASFL", footnotes=[NOTE])
 def t_subgroups(adsl: DataFrame, adtte: DataFrame) -> tlf.Table:
     factors, note = analysed_factors(on_sugammadex(adtte.filter(PRIMARY)))
-    ratio = tlf.inference(biostat.cox, "AVAL", {"Hazard ratio (95% CI)": WITH_LIMITS}, against="IBW", strata=ALL_STRATA, ties="efron")
+    ratio = tlf.inference(
+        biostat.cox, "AVAL", {"Hazard ratio (95% CI)": WITH_LIMITS}, against="IBW", strata=ALL_STRATA, ties="efron"
+    )
     recovered = tlf.subjects("Recovered / N", col("CNSR") == 0, cell="{n}/{N}")
     rows = [
         tlf.section(f"{name}: {text}", recovered, ratio, population=col(variable) == value)
@@ -86,7 +115,9 @@ def f_subgroups(adtte: DataFrame) -> tlf.Figure:
     records = on_sugammadex(adtte.filter(PRIMARY))
     factors, note = analysed_factors(records)
     subgroups = {
-        name: {text: hazard_ratio(records.filter(col(variable) == value), ALL_STRATA) for value, text in categories.items()}
+        name: {
+            text: hazard_ratio(records.filter(col(variable) == value), ALL_STRATA) for value, text in categories.items()
+        }
         for name, (variable, categories) in factors.items()
     }
     return tlf.forest_plot(

@@ -11,11 +11,22 @@ from trialsmith import biostat, output, tlf
 # The median and the SD of the minutes to recovery.
 ASSUMED = {"ABW": (2.2, 1.3), "IBW": (3.3, 2.3)}
 POWER = {15: "51", 30: "81", 40: "89", 50: "95", 60: "98", 70: "99", 80: ">99"}
-UPPER_LIMITS = {(0, 20): "16.8", (0, 12): "26.5", (1, 20): "24.9", (2, 20): "31.7", (3, 20): "37.9", (4, 20): "43.7", (5, 20): "49.1"}
+UPPER_LIMITS = {
+    (0, 20): "16.8",
+    (0, 12): "26.5",
+    (1, 20): "24.9",
+    (2, 20): "31.7",
+    (3, 20): "37.9",
+    (4, 20): "43.7",
+    (5, 20): "49.1",
+}
 DIFFERENCES = {(1, 2): "5 (-26, 15.2)", (2, 4): "10 (-33.7, 13.7)"}
 TRIALS, SEED = 20_000, 146
 NOTES = [
-    f"Power: {TRIALS:,} simulated trials of log-normal times, with an unstratified log-rank test at 5%. The plan names no distribution and ran 1,000.",
+    (
+        f"Power: {TRIALS:,} simulated trials of log-normal times, with an unstratified log-rank test at 5%. "
+        "The plan names no distribution and ran 1,000."
+    ),
     "Upper limits are Clopper-Pearson's. The plan prints the differences without their sign.",
     "The PK half-width is t(0.95, 30) x 0.23 x sqrt(2/16), on the log scale.",
 ]
@@ -48,7 +59,11 @@ def t_design() -> tlf.Table:
 def power(n: int) -> tlf.Rows:
     abw, ibw = (log_normal(*assumed) for assumed in ASSUMED.values())
     simulated = biostat.simulate_log_rank(
-        lambda rng, shape: rng.lognormal(*abw, shape), lambda rng, shape: rng.lognormal(*ibw, shape), n=n, trials=TRIALS, seed=SEED
+        lambda rng, shape: rng.lognormal(*abw, shape),
+        lambda rng, shape: rng.lognormal(*ibw, shape),
+        n=n,
+        trials=TRIALS,
+        seed=SEED,
     )
     return beside(f"{n} subjects an arm", POWER[n], simulated, "{power:1}")
 
@@ -88,4 +103,12 @@ def f_design() -> tlf.Figure:
         percent = 100 * stats.lognorm.cdf(minutes, s=log_normal(median, sd)[1], scale=median)
         curves.append(DataFrame({"MODE": f"{mode}: median {median}, SD {sd}", "MINUTES": minutes, "PERCENT": percent}))
     note = "Log-normal distributions, as assumed for the sample size. They are not data."
-    return tlf.line_plot(concat(curves), x="MINUTES", y="PERCENT", by="MODE", x_label="Minutes after the dose", y_label="Recovered to TOF ratio 0.9 (%)", footnotes=[note])
+    return tlf.line_plot(
+        concat(curves),
+        x="MINUTES",
+        y="PERCENT",
+        by="MODE",
+        x_label="Minutes after the dose",
+        y_label="Recovered to TOF ratio 0.9 (%)",
+        footnotes=[note],
+    )

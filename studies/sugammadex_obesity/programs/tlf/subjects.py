@@ -45,7 +45,13 @@ def t_populations(adsl: DataFrame) -> tlf.Table:
         tlf.section("Agent given, in the rocuronium stratum", given, where=col("NMBAR") == "ROCURONIUM"),
         tlf.section("Agent given, in the vecuronium stratum", given, where=col("NMBAR") == "VECURONIUM"),
     ]
-    return tlf.table(adsl, by="TRT01P", total=True, rows=rows, footnotes=["Columns are the randomised groups. Cells show n (% of N)."])
+    return tlf.table(
+        adsl,
+        by="TRT01P",
+        total=True,
+        rows=rows,
+        footnotes=["Columns are the randomised groups. Cells show n (% of N)."],
+    )
 
 
 @output("Demographic and baseline characteristics", number="14.1.3", population="ASTFL")
@@ -56,7 +62,13 @@ def t_demographics(adsl: DataFrame) -> tlf.Table:
         *(tlf.summary(name, precision=1) for name in ["HEIGHTBL", "WEIGHTBL", "IBW", "BMIBL"]),
         *map(tlf.counts, ["ASACLASS", "NMBA"]),
     ]
-    return tlf.table(adsl, by="TRT01P", total=True, rows=rows, footnotes=["Categories show n (% of N). Ideal weight is by Devine's formula."])
+    return tlf.table(
+        adsl,
+        by="TRT01P",
+        total=True,
+        rows=rows,
+        footnotes=["Categories show n (% of N). Ideal weight is by Devine's formula."],
+    )
 
 
 ONCE = "Cells show n (% of N). A subject counts once in each row."
@@ -77,6 +89,18 @@ def t_procedures(adsl: DataFrame, pr: DataFrame) -> tlf.Table:
 @output("Prior medications", id="t_prior_meds", number="14.1.6", population="ASTFL", given={"flag": "PREFL"})
 @output("Concomitant medications", id="t_con_meds", number="14.1.7", population="ASTFL", given={"flag": "ONTRTFL"})
 def medications(adsl: DataFrame, adcm: DataFrame, flag: str) -> tlf.Table:
-    rule = "By its dates, a prior medication could have begun before the day of the dose, and a concomitant one could have been taken from that day to 14 days later."
+    rule = (
+        "By its dates, a prior medication could have begun before the day of the dose, "
+        "and a concomitant one could have been taken from that day to 14 days later."
+    )
     rows = tlf.incidence("CMCLAS", "CMDECOD", overall="Any medication", uncoded="UNCODED")
-    return tlf.table(adsl, adcm, by="TRT01P", total=True, where=col(flag) == "Y", rows=rows, stub="ATC class / Preferred name", footnotes=[ONCE, rule])
+    return tlf.table(
+        adsl,
+        adcm,
+        by="TRT01P",
+        total=True,
+        where=col(flag) == "Y",
+        rows=rows,
+        stub="ATC class / Preferred name",
+        footnotes=[ONCE, rule],
+    )
