@@ -24,6 +24,8 @@ def method_notes(lines: Sequence[Line], arms: Collection[str]) -> tuple[dict[tup
             if lead and len(used) > 1:
                 lead = letters.setdefault(method, f"[{ascii_lowercase[len(letters) % 26]}]")
                 marks[key, method] = f" {lead}"
+            elif lead.split()[:1] == method.split()[:1]:
+                lead = ""
             model, *details = method.removesuffix(".").split("; ")
             notes.setdefault(f"{lead} {model}".lstrip(), {}).update(dict.fromkeys(details))
     return marks, ["; ".join([model, *details]) + "." for model, details in notes.items()]

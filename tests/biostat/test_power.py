@@ -63,3 +63,16 @@ def test_schoenfelds_number_of_events():
 def test_a_question_that_has_no_answer_fails(options):
     with pytest.raises(trialdata.TrialError):
         biostat.power_means(difference=1, sd=1, **options)
+
+
+def exponential(mean):
+    return lambda rng, shape: rng.exponential(mean, shape)
+
+
+def test_simulated_log_rank_power_is_near_schoenfelds_and_its_size_near_alpha():
+    # 200 events and a hazard ratio of 1.5: Phi(sqrt(200) / 2 x ln 1.5 - 1.96) = Phi(0.907) = 0.818.
+    assert biostat.simulate_log_rank(exponential(1), exponential(1.5), n=100, seed=1).power == pytest.approx(
+        0.818, abs=0.02
+    )
+    censored = biostat.simulate_log_rank(exponential(1), exponential(1), n=100, seed=1, follow_up=0.5)
+    assert censored.power == pytest.approx(0.05, abs=0.01)

@@ -137,3 +137,14 @@ def test_supplemental_qualifiers_take_their_labels_from_a_codelist(spec_of):
     dm = pl.DataFrame({"USUBJID": ["1", "2"], "RANDNO": [12.0, None]})
     supp = sdtm.supplemental(dm, "DM", spec.codelist("SUPPDM"))
     assert supp.rows() == [("1", "DM", None, None, "RANDNO", "Randomization Number", "12", "Collected", None)]
+
+
+def test_limits_are_converted_with_the_result_and_a_known_word_is_no_error():
+    pc = pl.DataFrame(
+        {"PCTESTCD": "DRUG", "PCORRES": ["7090", "BLQ"], "PCORRESU": "ng/mL", "PCORLLOQ": "100", "PCORNRHI": "9000"}
+    )
+    standard = sdtm.standardize(pc, "PC", {"DRUG": "ug/mL"}, words=["BLQ"])
+    assert standard.select("PCSTRESC", "PCSTRESN", "PCLLOQ", "PCSTNRHI").rows() == [
+        ("7.09", 7.09, 0.1, 9),
+        ("BLQ", None, 0.1, 9),
+    ]

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -32,3 +33,14 @@ def check_against_pack(shared):
         return done.stdout.strip()
 
     return check
+
+
+@pytest.fixture
+def planned_pages():
+    def read(out):
+        programs = json.loads((out / "run.json").read_text(encoding="utf-8"))["programs"]
+        return {
+            program["name"]: int(program["summary"].split()[0]) for program in programs if program["stage"] == "tlf"
+        }
+
+    return read

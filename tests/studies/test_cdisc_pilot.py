@@ -1,5 +1,4 @@
 import csv
-import json
 
 import polars as pl
 import pyreadstat
@@ -98,7 +97,19 @@ def test_a_second_run_gives_the_same_bytes(build, raw, out):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("extension", ["rtf", "docx"])
-def test_a_word_processor_shows_the_planned_number_of_pages(as_pdf, out, extension):
-    programs = json.loads((out / "run.json").read_text(encoding="utf-8"))["programs"]
-    planned = {program["name"]: int(program["summary"].split()[0]) for program in programs if program["stage"] == "tlf"}
-    assert {name: len(pages) for name, pages in as_pdf(list(out.glob(f"tlf/*.{extension}"))).items()} == planned
+def test_a_word_processor_shows_the_planned_number_of_pages(as_pdf, planned_pages, out, extension):
+    assert {name: len(pages) for name, pages in as_pdf(list(out.glob(f"tlf/*.{extension}"))).items()} == planned_pages(
+        out
+    )
+
+
+@pytest.mark.slow
+def test_it_runs_on_an_extract_of_fewer_subjects(build, raw, tmp_path):
+    for path in raw.iterdir():
+        records = trialsmith.read(path, encoding="cp1252").data
+        subject = next((name for name in ("PATNUM", "USUBJID") if name in records.columns), None)
+        kept = records.filter(pl.col(subject).str.tail(4).cast(int) % 7 == 0) if subject else records
+        kept.write_csv(tmp_path / path.name) if path.suffix == ".csv" else kept.write_parquet(
+            tmp_path / f"{path.stem}.parquet"
+        )
+    assert len(list(build("cdisc_pilot", "--raw", tmp_path).glob("tlf/*.docx"))) == 22

@@ -14,6 +14,7 @@ Band = Sequence[Row]
 
 _GROUP_SPACE = 5.0
 _RULE_SPACE = 2.0
+_WRAP_SPACE = 3.0
 _SMALL_GROUP = 0.4
 """A group that takes no more than this share of a page is not split."""
 
@@ -97,7 +98,10 @@ class _Breaker:
         row, rows = self._rows[index], self._rows
         opens = index + 1 < len(rows) and rows[index + 1].depth > row.depth
         follows = index > 0 and (rows[index - 1].depth > row.depth or (opens and rows[index - 1].depth == row.depth))
-        return [replace(setter.row(row), space_above=_GROUP_SPACE if follows else 0) for setter in self._setters]
+        band = [setter.row(row) for setter in self._setters]
+        # Without it, the lines of neighbouring rows that wrap would run together.
+        wrap_space = _WRAP_SPACE if self._height(band) > self._style.leading else 0
+        return [replace(part, space_above=_GROUP_SPACE if follows else wrap_space) for part in band]
 
     def _height(self, band: Band) -> float:
         return max(row.height(self._style) for row in band)

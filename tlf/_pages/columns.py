@@ -91,12 +91,9 @@ def _needs(grid: Grid, style: PageStyle) -> list[Need]:
             if column.family is not None and other.family == column.family
         ] or [own]
         before, after = max(need.before_point for need in kin), max(need.after_point for need in kin)
-        claims = (
-            max(before + after + 2 * PADDING, *(getattr(need, claim) for need in kin))
-            for claim in ("least", "unwrapped", "with_head")
-        )
-        least, unwrapped, with_head = claims
-        shared.append(Need(least, unwrapped, with_head, before, after))
+        least = max(own.least, before + after + 2 * PADDING)
+        unwrapped = max(least, own.unwrapped, before + after + _GUTTER + 2 * PADDING if column.numeric else 0)
+        shared.append(Need(least, unwrapped, max(unwrapped, *(need.with_head for need in kin)), before, after))
     return shared
 
 
@@ -108,7 +105,7 @@ def _need(grid: Grid, index: int, style: PageStyle) -> Need:
     before = max((plain.width(whole_part(text)) for text in figures), default=0)
     after = max((plain.width(text[len(whole_part(text)) :]) + 1 for text in figures), default=0)
 
-    unwrapped = max([before + after + _GUTTER, *(indent + plain.width(text) for text, indent in words)])
+    unwrapped = max([before + after, *(indent + plain.width(text) for text, indent in words)])
     longest = max([0, *(indent + plain.widest_word(text) for text, indent in words)])
     # A spanning head's longest word is shared among the columns under it.
     head = max(

@@ -38,7 +38,9 @@ def l_ae(adae: DataFrame) -> tlf.Listing:
     verdicts = [adam.group({"Hypersensitivity": col("HYPFL") == "Y"}), adam.group({"Anaphylaxis": col("ANAFL") == "Y"})]
     columns: dict[str, str | Expr] = {
         "Subject": "USUBJID",
-        "Preferred term\nReported term": concat_str(col("AEDECOD").fill_null("UNCODED"), "AETERM", separator="\n"),
+        "System organ class\nPreferred term\nReported term": concat_str(
+            col("AEBODSYS", "AEDECOD", "AETERM").fill_null("UNCODED"), separator="\n"
+        ),
         "Start\nEnd": concat_str(col("AESTDTC", "AEENDTC").fill_null("-"), separator="\n"),
         "Day": "ASTDY",
         "Epoch\nWindow": concat_str(

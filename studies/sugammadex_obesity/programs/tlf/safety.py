@@ -12,7 +12,7 @@ from ..adam.measurements import LAB_LIMITS, VITALS_LIMITS
 from ..design import NEO
 
 TO_7_DAYS, TO_14_DAYS = {"window": col("ANL01FL") == "Y"}, {"window": col("ANL02FL") == "Y"}
-EMERGENT = "Cells show subjects (%) with an event that began from the dose to that many calendar days later."
+EMERGENT = "Cells show subjects (%) with an event that began at or after the dose, within the days of the title."
 RELATED = "An event whose relationship is missing counts as related."
 
 
