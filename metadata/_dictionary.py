@@ -49,7 +49,7 @@ def standard_variable(name: str, dataset: str) -> tuple[str, str] | None:
     ('Planned Treatment for Period 02', 'text')
     """
     found = look_up(name, dataset)
-    return found and (found.label, found.type)
+    return (found.label, found.type) if found else None
 
 
 def standard_role(name: str, dataset: str) -> str | None:
@@ -59,7 +59,7 @@ def standard_role(name: str, dataset: str) -> str | None:
     ('Topic', None)
     """
     found = look_up(name, dataset)
-    return found and found.role
+    return found.role if found else None
 
 
 def standard_core(name: str, dataset: str) -> str | None:
@@ -69,7 +69,7 @@ def standard_core(name: str, dataset: str) -> str | None:
     ('expected', 'required', 'permissible')
     """
     found = look_up(name, dataset)
-    return found and found.core
+    return found.core if found else None
 
 
 @cache
@@ -160,7 +160,7 @@ def _adam_entries() -> dict[str, StandardVariable]:
         entries[name + "N"] = StandardVariable(f"{entries[name].label} (N)", "integer")
     for values, names in stated["values"].items():
         entries |= {name: replace(entries[name], values=tuple(values.split())) for name in names.split()}
-    return entries
+    return entries | {name: replace(entries[name], generic=True) for name in stated["generic"].split()}
 
 
 @cache

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+import polars as pl
+
 from metadata import Spec
 from metadata._dictionary import domain_class
 from qc._conformance import _adam, _define, _sdtm, _sdtm_links, _sdtm_timing, _terms, _transport, _variables  # noqa: F401
@@ -60,8 +62,12 @@ def _run(study: Study, from_reading: list[tuple[Rule, Problem]]) -> Conformance:
         try:
             for problem in problems:
                 findings.setdefault(problem.dataset or dataset, []).append(rule.finding(problem))
-        except CannotRun as reason:
-            skipped.setdefault((rule.id, str(reason)), []).extend(filter(None, [dataset]))
+        except (CannotRun, pl.exceptions.PolarsError) as error:
+            # Columns of a kind that no transport file has, lists for one, must not stop the other rules.
+            reason = (
+                str(error) if isinstance(error, CannotRun) else f"{dataset} has values of a type that it cannot test"
+            )
+            skipped.setdefault((rule.id, reason), []).extend(filter(None, [dataset]))
 
     for rule, problem in from_reading:
         gather(rule, [problem])

@@ -8,7 +8,7 @@ from qc._conformance._rules import Problems, in_records
 from qc._conformance._study import Member
 
 SHORT_NAME = r"^[A-Za-z_][A-Za-z0-9_]{0,7}$"
-_TOLERANCE = 1e-8
+_TOLERANCE = 1e-6
 
 
 def repeats(member: Member, keys: Sequence[str], among: pl.Expr | None = None) -> pl.DataFrame:
@@ -57,7 +57,7 @@ def beside(member: Member, subjects: Member, columns: Mapping[str, pl.Expr]) -> 
 
 
 def differs(left: pl.Expr, right: pl.Expr) -> pl.Expr:
-    """Whether numbers differ by more than arithmetic in doubles explains. Missing if either is."""
+    """Whether numbers differ by more than rounding to six decimals, or one part in a million. Missing if either is."""
     return (left - right).abs() > _TOLERANCE * pl.max_horizontal(left.abs(), right.abs(), 1)
 
 

@@ -91,9 +91,10 @@ def _numeric_result(member: Member, study: Study) -> Problems:
     text, number = f"{member.domain}STRESC", f"{member.domain}STRESN"
     if member.has(text, number):
         parsed = member.text(text).str.strip_chars().cast(pl.Float64, strict=False)
-        # Text may show fewer decimals than the number holds.
+        # Text may show fewer decimals than the number holds, rounded or cut.
         decimals = member.text(text).str.extract(r"\.(\d+)").str.len_bytes().fill_null(0).cast(pl.Float64)
-        beyond_rounding = (parsed - member.number(number)).abs() > 0.500001 * pl.lit(0.1).pow(decimals)
+        gap = (parsed - member.number(number)).abs()
+        beyond_rounding = pl.when(decimals > 0).then(gap >= 0.999999 * pl.lit(0.1).pow(decimals)).otherwise(gap > 0.5)
         wrong = (differs(parsed, member.number(number)) & beyond_rounding).fill_null(True)
         records = member.where(parsed.is_finite() & wrong, text, number)
         yield from in_records(f"{member.name}.{number} is not the number in {text}", records)

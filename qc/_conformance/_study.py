@@ -25,7 +25,9 @@ def standard_of(name: str) -> str | None:
     """`sdtm` or `adam`, going by a dataset's name alone."""
     if name.startswith("AD") and len(name) > 2:
         return "adam"
-    return "sdtm" if len(name) == 2 or domain_class(domain_of(name)) else None
+    # The datasets of associated persons (APDM, SUPPAPDM) have a guide of their own.
+    is_supp = name.startswith("SUPP") and not name.startswith("SUPPAP")
+    return "sdtm" if len(name) == 2 or name == "RELREC" or is_supp else None
 
 
 class Member:
@@ -96,7 +98,10 @@ class Member:
 
     def shown(self, frame: pl.DataFrame, *names: str) -> pl.DataFrame:
         """Some of its records as a finding shows them: whose they are, the named columns, and the links."""
-        return excerpt(frame, f"{self.domain}SEQ", "PARAMCD", *names)
+        records = excerpt(frame, sequence := f"{self.domain}SEQ", "PARAMCD", *names)
+        if records.schema.get(sequence) == pl.Float64 and (records[sequence] % 1 == 0).all():
+            return records.with_columns(pl.col(sequence).cast(pl.Int64, strict=False))
+        return records
 
     def where(self, condition: pl.Expr, *names: str) -> pl.DataFrame:
         """The records that meet a condition, as a finding shows them."""
