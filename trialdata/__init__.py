@@ -56,6 +56,11 @@ from trialdata._options import check_option
 from trialdata._ordering import Order, as_order, is_extreme, sorted_fully
 from trialdata._values import checked, number, parsed_number, recode, template, text
 from trialdata.formats import (
+    DOCUMENT_EXTENSIONS,
+    DocumentPage,
+    DocumentRow,
+    read_document,
+    to_sas_numbers,
     EXTENSIONS,
     MAX_LABEL,
     MAX_TEXT,
@@ -71,6 +76,11 @@ from trialdata.formats import (
 )
 
 __all__ = [
+    "DOCUMENT_EXTENSIONS",
+    "DocumentPage",
+    "DocumentRow",
+    "read_document",
+    "to_sas_numbers",
     "EXTENSIONS",
     "MAX_LABEL",
     "MAX_TEXT",

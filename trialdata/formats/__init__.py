@@ -2,11 +2,18 @@
 
 from trialdata.formats._by_extension import EXTENSIONS, read, write
 from trialdata.formats._csv import csv_bytes
-from trialdata.formats._sas import default_format, is_format, temporal_type
+from trialdata.formats._document_text import DocumentPage, DocumentRow
+from trialdata.formats._documents import DOCUMENT_EXTENSIONS, read_document
+from trialdata.formats._sas import default_format, is_format, temporal_type, to_sas_numbers
 from trialdata.formats._xpt_limits import MAX_LABEL, MAX_TEXT, XPT_NAME, xpt_findings
 from trialdata.formats._xpt_writer import xpt_bytes
 
 __all__ = [
+    "DOCUMENT_EXTENSIONS",
+    "DocumentPage",
+    "DocumentRow",
+    "read_document",
+    "to_sas_numbers",
     "EXTENSIONS",
     "MAX_LABEL",
     "MAX_TEXT",

@@ -1,0 +1,96 @@
+"""Two datasets, row by row and value by value."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from metadata import DatasetSpec
+from qc._datasets.rows import Pairing, paired, row_names
+from qc._datasets.sides import Side
+from qc._datasets.values import Values, values_of
+from qc._datasets.variables import variable_differences
+from qc._items import MOST_LISTED, Group, Item, group_of
+from qc._rules import Rules
+from trialdata import failure, plural, suggestion
+
+_TOPICS = ("PARAMCD", "QNAM", "TESTCD")
+_TYPES = {pl.String: "text", pl.Date: "date", pl.Datetime: "datetime", pl.Time: "time"}
+
+
+def compare_datasets(name: str, a: Side, b: Side, rules: Rules) -> Item:
+    datasets = rules.spec.datasets if rules.spec else {}
+    spec = datasets.get(a.dataset.name) or datasets.get(b.dataset.name)
+    keys, notes = _keys(a, b, rules, spec)
+    types = {key: _TYPES.get(found.dtype, "number") for key, found in spec.variables.items()} if spec else {}  # type: ignore[arg-type]
+    values = {key: values_of(key, a, b, types.get(key)) for key in a.names if key in b.names}
+    not_covered = []
+    if rules.partial and (unchecked := [key for key in a.names if key not in values]):
+        not_covered.append(f"{plural(len(unchecked), 'variable')}: {', '.join(unchecked)}")
+    if rules.lacking and (empty := [key for key in values if key not in keys and b[key].count() and not a[key].count()]):
+        not_covered.append(f"{', '.join(empty)}, {rules.for_want_of}")
+        values = {key: found for key, found in values.items() if key not in empty}
+    rows, other_topics = _rows_covered(a, b, values, rules)
+
+    others = {key: found for key, found in values.items() if key not in keys}
+    pairing = paired({key: values[key] for key in keys}, list(others.values()), rows)
+    groups = [*variable_differences(a, b, partial=rules.partial), *pairing.groups]
+    groups += [group for key, found in others.items() for group in _differing(key, found, pairing, rules)]
+    compared = f"{plural(pairing.pairs.height, 'row')} and {plural(len(values), 'variable')}"
+    compared += f", by {', '.join(keys)}" if keys else ", by row order"
+    if not (pairing.pairs.height or groups):
+        compared, notes = "", ["Neither side has a row, so there is nothing to compare."]
+    notes += rules.described(list(others))
+    return Item(name, "dataset", compared, groups, [*not_covered, *other_topics], notes)
+
+
+def _keys(a: Side, b: Side, rules: Rules, spec: DatasetSpec | None) -> tuple[list[str], list[str]]:
+    keys = list(dict.fromkeys(key if key in a.names else key.upper() for key in rules.keys))
+    for letter, side in (("A", a), ("B", b)):
+        for key in (key for key in keys if key not in side.names):
+            raise failure("missing-column", f"{letter} has no key variable {key}", suggestion(key, side.names))
+    if keys:
+        return keys, []
+    absent = [key for key in spec.keys if key not in a.names or key not in b.names] if spec else []
+    if spec and spec.keys and not absent:
+        return list(spec.keys), []
+    why = f"The spec's key {absent[0]} is not on both sides" if absent else "No keys were given"
+    return [], [f"{why}, so rows were paired by their order. One lost row then displaces all that follow."]
+
+
+def _rows_covered(
+    a: Side, b: Side, values: Mapping[str, Values], rules: Rules
+) -> tuple[tuple[pl.Series, pl.Series], Sequence[str]]:
+    """The positions of the rows to compare. Only whole parameters are ever left out, so no subject can be."""
+    rows = {side: pl.int_range(found.dataset.frame.height, eager=True) for side, found in (("a", a), ("b", b))}
+    left_out = []
+    for name in (name for name, found in values.items() if name.endswith(_TOPICS) and found.type == "text"):
+        for own, other, allowed, why in (("a", "b", rules.partial, ""), ("b", "a", rules.lacking, rules.for_want_of)):
+            topics, known = getattr(values[name], own)["text"][rows[own]], getattr(values[name], other)["text"]
+            outside = (~topics.is_in(known.implode())).fill_null(False)
+            if allowed and known.count() and outside.any():
+                named = ", ".join([*topics.filter(outside).unique().sort(), *filter(None, [why])])
+                left_out.append(f"{plural(int(outside.sum()), 'row')} with {name} {named}")
+                rows[own] = rows[own].filter(~outside)
+    return (rows["a"], rows["b"]), left_out
+
+
+def _differing(name: str, values: Values, pairing: Pairing, rules: Rules) -> list[Group]:
+    pairs = pairing.pairs
+    both = pl.concat(
+        [pairs, *(getattr(values, side)[pairs[side]].select(pl.all().name.suffix(f"_{side}")) for side in "ab")],
+        how="horizontal",
+    )
+    a, b = pl.col("number_a"), pl.col("number_b")
+    same = pl.col("text_a").eq_missing(pl.col("text_b"))
+    if values.type != "text":
+        same &= rules.within(name, a, b, is_time=values.is_time).fill_null(a.is_null() & b.is_null())
+    if not (differing := both.filter(~same)).height:
+        return []
+    first = differing.head(MOST_LISTED)
+    shown = {side: values.shown(pl.col(f"number_{side}"), pl.col(f"text_{side}")) for side in "ab"}
+    (group,) = group_of("value", name, first.select(row=row_names(pairing.keys, first), **shown), differing.height)
+    is_missing = [pl.col(f"number_{side}").is_null() & pl.col(f"text_{side}").is_null() for side in "ab"]
+    gap = (a - b).abs()
+    largest, missing = differing.select(gap.filter(gap.is_finite()).max(), pl.any_horizontal(is_missing).sum().alias("n")).row(0)
+    return [replace(group, largest=largest, missing=missing)]

@@ -1,0 +1,44 @@
+"""One side of a comparison: a dataset, and what its format is able to say."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+import polars as pl
+
+from trialdata import Dataset, Frame, as_frame, failure, name_of, read
+
+_TYPES = {pl.Date: "date", pl.Datetime: "datetime", pl.Time: "time"}
+
+
+@dataclass(frozen=True)
+class Side:
+    dataset: Dataset
+    names: dict[str, str]
+    """Each variable's own spelling, by its name in upper case."""
+    has_types: bool
+    has_attributes: bool
+    has_dates: bool
+    """pandas holds a date as a datetime."""
+
+    def __getitem__(self, name: str) -> pl.Series:
+        return self.dataset.frame[self.names[name]]
+
+    def type_of(self, name: str) -> str | None:
+        """None where it cannot be known: in a text file, or for an empty column outside SAS."""
+        values = self[name]
+        if not self.has_types or not (self.has_attributes or values.count()):
+            return None
+        return "number" if values.dtype.is_numeric() else _TYPES.get(values.dtype.base_type(), "text")  # type: ignore[arg-type]
+
+
+def side_of(source: Path | Dataset | Frame, encoding: str | None) -> Side:
+    given = read(source, encoding=encoding) if isinstance(source, Path) else source
+    dataset = given if isinstance(given, Dataset) else Dataset("", as_frame(given))
+    counts = Counter(name.upper() for name in dataset.variables)
+    if not counts:
+        raise failure("unreadable-file", f"{name_of(dataset.frame)} has no variables")
+    names = {name.upper() if counts[name.upper()] == 1 else name: name for name in dataset.variables}
+    is_text = isinstance(given, Dataset) and PurePath(name_of(dataset.frame)).suffix.lower() in (".csv", ".xlsx")
+    described = any(variable.label or variable.length or variable.format for variable in dataset.variables.values())
+    return Side(dataset, names, not is_text, described, isinstance(given, Dataset | pl.DataFrame))

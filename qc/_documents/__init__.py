@@ -1,0 +1,1 @@
+"""Comparing two finished tables, listings or figures."""
