@@ -6,7 +6,9 @@ from dataclasses import replace
 from qc._items import Item
 
 
-def explained(items: Sequence[Item], reasons: Mapping[tuple[str, str], str]) -> tuple[list[Item], list[tuple[str, str]]]:
+def explained(
+    items: Sequence[Item], reasons: Mapping[tuple[str, str], str]
+) -> tuple[list[Item], list[tuple[str, str]]]:
     """Give each group its reason, by the item's name in lower case and the group's fingerprint.
 
     Also returns the explanations that have lapsed: their item was compared, and no longer has those differences.

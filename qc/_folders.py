@@ -25,7 +25,8 @@ def files_in(folder: Path) -> list[Path]:
         (
             file
             for file in files
-            if file.parts[0] not in left_out and not any(part.startswith((".", "~$", "__pycache__")) for part in file.parts)
+            if file.parts[0] not in left_out
+            and not any(part.startswith((".", "~$", "__pycache__")) for part in file.parts)
         ),
         key=Path.as_posix,
     )

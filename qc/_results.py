@@ -48,7 +48,9 @@ def read_results(frame: pl.DataFrame) -> dict[str, pl.DataFrame]:
             first = f"line {bad[links(bad)[0]][0]}: " if links(bad) else ""
             message = f"{name_of(frame)}, {first}{name} {bad[name][0] or ''!r} {problem}"
             raise TrialError(Finding("bad-number", "failure", message, "Correct it.", excerpt(bad, name)))
-    frame = frame.select(pl.col("output").str.to_lowercase(), pl.col(_PLACE).fill_null(""), "label", "text", value, tolerance)
+    frame = frame.select(
+        pl.col("output").str.to_lowercase(), pl.col(_PLACE).fill_null(""), "label", "text", value, tolerance
+    )
     return {str(key[0]): part for key, part in frame.partition_by("output", as_dict=True).items()}
 
 
@@ -86,10 +88,15 @@ def compare_output(name: str, a: pl.DataFrame | None, b: pl.DataFrame | None, ru
             labelled = labelled.head(labelled.height - unfound[0].count)
         else:
             groups += unfound
-        notes.append("Numbers with only a label were looked for among the output's results; their place was not checked.")
+        notes.append(
+            "Numbers with only a label were looked for among the output's results; their place was not checked."
+        )
     if (largest := b["tolerance"].max()) is not None:
         notes.append(f"Each number has its own tolerance, at most {largest!s}.")
-    counts = {"by row, column and statistic": both.drop_nulls(["in_a", "in_b"]).height, "by value only": labelled.height}
+    counts = {
+        "by row, column and statistic": both.drop_nulls(["in_a", "in_b"]).height,
+        "by value only": labelled.height,
+    }
     compared = ", ".join(f"{plural(count, 'number')} {how}" for how, count in counts.items() if count)
     return Item(name, "results", compared, groups, not_covered, notes)
 
@@ -132,7 +139,12 @@ def _by_value(a: pl.DataFrame, labelled: pl.DataFrame, rules: Rules) -> list[Gro
     nearest = (
         wanted.drop_nulls("value_b")
         .sort("value_b")
-        .join_asof(a.select("value", "tolerance").drop_nulls("value").sort("value"), left_on="value_b", right_on="value", strategy="nearest")
+        .join_asof(
+            a.select("value", "tolerance").drop_nulls("value").sort("value"),
+            left_on="value_b",
+            right_on="value",
+            strategy="nearest",
+        )
     )
     unfound = nearest.filter(~_agrees(rules))
     if not a["value"].null_count():

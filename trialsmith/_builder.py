@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -29,6 +30,7 @@ from trialsmith._lineage import with_raw_lines
 from trialsmith._mistakes import findings_of, line_of
 from trialsmith._products import Input, Product, binder, product_of, sha256
 from trialsmith._programs import Program, within_population
+from trialsmith._qc_stage import checked, hashes_of
 from trialsmith._record import Judged, Outcome, judged
 from trialsmith._study import Study
 
@@ -53,7 +55,7 @@ class Builder:
         inputs: dict[str, Input] = {}
 
         def make() -> Product:
-            inputs.update(self._inputs(program))
+            inputs.update(self._inputs(program.name, program.needs))
             settings = self._study.settings
             arguments = {name: given.value for name, given in inputs.items() if name in program.parameters}
             arguments = within_population(
@@ -64,7 +66,8 @@ class Builder:
             return product_of(returned, program, self._provenance(program, inputs), self._study, self.time)
 
         outcome = self._attempt(program.name, program.stage, program.file, make, inputs)
-        return replace(outcome, inputs=self._provenance(program, inputs).hashes)
+        absent = [name for name in program.needs if name.startswith(_RAW) and name not in inputs]
+        return replace(outcome, inputs=self._provenance(program, inputs).hashes, lacking=absent)
 
     def finish(self) -> Outcome:
         """What belongs to the run as a whole: results.csv, all.pdf, and a word on extracts that nothing reads."""
@@ -87,14 +90,29 @@ class Builder:
 
         return self._attempt("all", "run", "the run", make, {})
 
+    def check(self, folder: Path, outcomes: Sequence[Outcome]) -> Outcome:
+        """Hold what has been written against a folder of QC results."""
+        hashes: dict[str, str] = {}
+
+        def supply(name: str, optional: bool) -> Any:
+            if self._was_not_built(name, optional):
+                raise failure("bad-program", f"it asks for {name}, which was not built")
+            return next((given.value for _, given in self._inputs("it", {name: optional})), None)
+
+        def make() -> Product:
+            hashes.update(hashes_of(folder))
+            return checked(self._study, folder, self._out, outcomes, supply)
+
+        return replace(self._attempt("qc", "run", "the QC", make, {}), inputs=hashes)
+
     def _was_not_built(self, name: str, optional: bool) -> bool:
         if name in self._values or name.startswith(_RAW):
             return False
         # A file that could not be loaded may hold the program.
         return name in self._planned or not (self._study.is_whole or optional)
 
-    def _inputs(self, program: Program) -> Iterator[tuple[str, Input]]:
-        for name, optional in program.needs.items():
+    def _inputs(self, asker: str, needs: Mapping[str, bool]) -> Iterator[tuple[str, Input]]:
+        for name, optional in needs.items():
             form = name.removeprefix(_RAW)
             if name in self._values:
                 yield name, self._values[name]
@@ -103,9 +121,7 @@ class Builder:
                 yield name, Input(extract.frame, [extract.file], {f"raw/{extract.file}": extract.sha256})
             elif not optional:
                 known = [*self._values, *self._planned, *(_RAW + form for form in self._extracts.forms)]
-                raise failure(
-                    "bad-program", f"{program.name} asks for {name}, which nothing builds", suggestion(name, known)
-                )
+                raise failure("bad-program", f"{asker} asks for {name}, which nothing builds", suggestion(name, known))
 
     def _provenance(self, program: Program, inputs: Mapping[str, Input]) -> Input:
         code = self._study.folder / program.file
@@ -155,6 +171,7 @@ class Builder:
             findings,
             files={path: sha256(content) for path, content in files.items()},
             seconds=time.perf_counter() - started,
+            qc=product.qc,
         )
 
     def _explained(self, finding: Finding, inputs: Mapping[str, Input]) -> Finding:

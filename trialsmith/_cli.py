@@ -27,7 +27,7 @@ def main(
 ) -> None:
     """From raw clinical trial extracts to SDTM, ADaM, tables, listings and figures.
 
-    Exit status: 0 all is well, 1 the data have errors, 2 could not start, 3 a program failed.
+    Exit status: 0 all is well, 1 errors in the data or differences, 2 could not start or compare, 3 a program failed.
     """
     # A console in a legacy code page must not turn a finding that quotes the data into a crash.
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -38,18 +38,69 @@ def main(
 def run(
     study: Annotated[str, typer.Argument(help="A study's folder, or the name of a bundled study.")],
     raw: Annotated[Path | None, typer.Option(help="The folder of raw extracts, if not the study's own.")] = None,
+    qc: Annotated[
+        Path | None, typer.Option(help="The folder of QC results: by default the study's own, but not with --raw.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="Where to write: STUDY/out, or out/NAME for a bundled study.")
     ] = None,
-    delivery: Annotated[str | None, typer.Option(help="Build only the outputs of this delivery in study.toml.")] = None,
+    delivery: Annotated[
+        str | None, typer.Option(help="Build only the outputs of this delivery in study.toml, with no QC.")
+    ] = None,
 ) -> None:
-    """Build a study: SDTM, ADaM and every output."""
+    """Build a study: SDTM, ADaM and every output, compared with its QC."""
     from trialsmith._run import run
 
     with _plain_errors():
-        done = run(study, raw=raw, out=out, delivery=delivery)
+        done = run(study, raw=raw, qc=qc, out=out, delivery=delivery)
     typer.echo(done)
     raise typer.Exit(done.exit_status)
+
+
+@app.command(context_settings={"allow_extra_args": True})
+def compare(
+    context: typer.Context,
+    a: Annotated[Path, typer.Argument(help="A dataset, a file of results, an RTF or DOCX document, or a folder.")],
+    b: Annotated[Path, typer.Argument(help="Another of the same kind, in any format.")],
+    key: Annotated[list[str] | None, typer.Option(metavar="VAR ...", help="The variables that identify a row.")] = None,
+    spec: Annotated[
+        Path | None, typer.Option(help="A spec or study to take keys from: by default the study that holds A or B.")
+    ] = None,
+    absolute: Annotated[
+        list[str] | None, typer.Option(metavar="[VAR=]SIZE", help="An absolute tolerance. May be repeated.")
+    ] = None,
+    relative: Annotated[
+        list[str] | None, typer.Option(metavar="[VAR=]SIZE", help="A relative tolerance. May be repeated.")
+    ] = None,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="B may leave out variables, parameters, results and files.")
+    ] = False,
+    encoding: Annotated[str | None, typer.Option(help="Of the datasets' text, if not UTF-8.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the report.")] = False,
+    html: Annotated[Path | None, typer.Option(help="Write a page with the differences side by side.")] = None,
+    excel: Annotated[Path | None, typer.Option(help="Write a tracker as an Excel workbook.")] = None,
+) -> None:
+    """Compare two datasets, files of results, finished tables, or folders of them.
+
+    Exit status: 0 they match, 1 they differ, 2 could not compare.
+    """
+    if context.args and not key:
+        context.fail(f"Give two things to compare; {context.args[0]} is one too many.")
+    if {path.resolve() for path in (html, excel) if path} & {a.resolve(), b.resolve()}:
+        context.fail("A report cannot be written over A or B.")
+    from trialsmith._compare_command import compared
+
+    keys = [*(key or []), *context.args]
+    comparison = compared(
+        a, b, keys=keys, absolute=absolute or [], relative=relative or [], spec=spec, partial=partial, encoding=encoding
+    )
+    typer.echo(comparison.to_json() if as_json else comparison)
+    with _plain_errors():
+        if html:
+            comparison.write_html(html)
+        if excel:
+            comparison.write_excel(excel)
+    raise typer.Exit(comparison.exit_status)
 
 
 @app.command()

@@ -20,11 +20,11 @@ def findings_of(error: BaseException, variables: Iterable[str], log: str) -> lis
     return [Finding("program-error", "failure", f"{type(error).__name__}: {first_line}", f"The details are in {log}.")]
 
 
-def line_of(error: BaseException, study: Path) -> str | None:
+def line_of(error: BaseException, study: Path, within: str = "programs") -> str | None:
     """The innermost line of the study's own code that the exception passed through."""
     places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
     places += [(error.filename or "", error.lineno)] if isinstance(error, SyntaxError) else []
     for file, line in reversed(places):
-        if Path(file).is_relative_to(study / "programs"):
+        if Path(file).is_relative_to(study / within):
             return f"{Path(file).relative_to(study).as_posix()}, line {line}"
     return None

@@ -40,6 +40,7 @@ class Product:
     document: tlf.Document | None = None
     results: pl.DataFrame | None = None
     rank: tuple[int, ...] = ()
+    qc: Mapping[str, Any] | None = None
 
 
 def product_of(returned: Any, program: Program, provenance: Input, study: Study, time: datetime) -> Product:

@@ -13,6 +13,7 @@ from trialdata import Finding, Severity, plural
 from trialsmith._settings import FindingRule
 
 FILE = "run.json"
+QC_REPORT = "qc/report.html"
 FORMAT_VERSION = 1
 Status = Literal["built", "failed", "skipped"]
 
@@ -49,6 +50,10 @@ class Outcome:
     inputs: Mapping[str, str] = field(default_factory=dict)
     files: Mapping[str, str] = field(default_factory=dict)
     seconds: float = 0
+    lacking: Sequence[str] = ()
+    """The optional extracts that it had to do without."""
+    qc: Mapping[str, Any] | None = None
+    """Of the QC stage: the status of each item."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,10 @@ class Run:
         severities = Counter(finding.severity for finding in self.findings if finding.severity != "failure")
         counts = [f"{statuses[status]} {status}" for status in get_args(Status) if statuses[status]]
         counts += [plural(count, severity) for severity, count in sorted(severities.items())]
+        for outcome in self._outcomes:
+            if outcome.qc:
+                cause = f" Likely cause: {outcome.qc['likely_cause']}." if outcome.qc["likely_cause"] else ""
+                lines.append(f"QC: {outcome.summary}.{cause} Report: {self.out / QC_REPORT}")
         return "\n".join(
             [*lines, f"{self._study}: {', '.join(counts) or 'nothing to build'}. Details: {self.out / FILE}"]
         )
@@ -103,6 +112,7 @@ def run_json(run: Run) -> bytes:
         "delivery": run._delivery,
         "time": run._time.isoformat(),
         "exit_status": run.exit_status,
+        "qc": next((outcome.qc for outcome in run._outcomes if outcome.qc), None),
         "programs": [
             {
                 "name": outcome.name,

@@ -1,7 +1,8 @@
 """A run: every program of a study, in order, with its progress shown."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from rich.console import Console
@@ -13,6 +14,7 @@ from trialsmith._builder import Builder
 from trialsmith._bundled import bundled, find_study
 from trialsmith._delivery import narrowed_to, require_own_folder
 from trialsmith._extracts import Extracts
+from trialsmith._qc_stage import qc_folder
 from trialsmith._record import FILE, Outcome, Run, files_of_last_run, run_json
 from trialsmith._study import Study, load_study
 
@@ -20,7 +22,12 @@ _LOOKS = {"built": ("built", "green"), "failed": ("FAILED", "bold red"), "skippe
 
 
 def run(
-    study: str | Path, *, raw: str | Path | None = None, out: str | Path | None = None, delivery: str | None = None
+    study: str | Path,
+    *,
+    raw: str | Path | None = None,
+    qc: str | Path | None = None,
+    out: str | Path | None = None,
+    delivery: str | None = None,
 ) -> Run:
     """Build a study, given as its folder or as the name of a bundled one. Progress goes to standard error.
 
@@ -28,7 +35,10 @@ def run(
     `out/NAME` here. The result prints as a report, and has `exit_status`, `findings` and `out`.
     A study that cannot start raises TrialError.
 
+    What was built is compared with the folder `qc`: by default the study's own, unless `raw` is given.
+
     A `delivery` named in study.toml gives its outputs alone, by default in a folder of its name beside the usual one.
+    It does no QC.
     """
     folder = find_study(study)
     if out is None:
@@ -37,23 +47,30 @@ def run(
     loaded, out = load_study(folder), Path(out)
     loaded = narrowed_to(loaded, delivery) if delivery else loaded
     require_own_folder(out, delivery)
+    against = qc_folder(loaded, qc, own_extracts=raw is None)
     builder = Builder(loaded, Extracts(Path(raw or folder / "raw"), loaded.settings.raw), out)
     # What the last run wrote goes first, so that nothing stale can pass for current if this one fails or is stopped.
     remove([*files_of_last_run(out), out / FILE])
-    done = Run(out, loaded.settings.study.id, builder.time, list(_with_progress(builder, loaded)), delivery)
+    done = Run(out, loaded.settings.study.id, builder.time, list(_with_progress(builder, loaded, against)), delivery)
     write_bytes(out / FILE, run_json(done))
     return done
 
 
-def _with_progress(builder: Builder, study: Study) -> Iterator[Outcome]:
+def _with_progress(builder: Builder, study: Study, qc: Path | None) -> Iterator[Outcome]:
     console = Console(stderr=True, soft_wrap=True)
     width = max((len(program.name) for program in study.programs), default=0)
     columns = (BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("", total=len(study.programs) + 1)
-        for program in [*study.programs, None]:
-            progress.update(task, description=program.name if program else "all.pdf")
-            outcome = builder.build(program) if program else builder.finish()
+        done: list[Outcome] = []
+        stages: list[tuple[str, Callable[[], Outcome]]] = [
+            *((program.name, partial(builder.build, program)) for program in study.programs),
+            ("all.pdf", builder.finish),
+            *([("QC", partial(builder.check, qc, done))] if qc else []),
+        ]
+        task = progress.add_task("", total=len(stages))
+        for name, stage in stages:
+            progress.update(task, description=name)
+            done.append(outcome := stage())
             progress.advance(task)
             # Even the size of a dataset is more than a delivery's readers may know.
             if study.delivery and outcome.stage not in ("tlf", "run") and outcome.status == "built":
@@ -66,6 +83,7 @@ def _with_progress(builder: Builder, study: Study) -> Iterator[Outcome]:
 
 def _line(outcome: Outcome, width: int) -> Text:
     word, look = _LOOKS[outcome.status]
+    word = "done" if outcome.qc and outcome.status == "built" else word
     name = outcome.name.upper() if outcome.stage in ("sdtm", "adam") else outcome.name
     detail = f"{outcome.summary:>15}  {outcome.seconds:.1f} s" if outcome.status == "built" else outcome.summary
     return Text.assemble(f"{outcome.stage:<4}  {name:<{width}}  ", (f"{word:<7}", look), f"  {detail}")

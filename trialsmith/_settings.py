@@ -1,17 +1,18 @@
-"""study.toml."""
+"""study.toml, and the qc.toml of a QC folder."""
 
 import re
 import tomllib
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from tlf import Numbers, PageStyle
 from trialdata import Finding, TrialError, failure, read_bytes, suggestion
 
 FILE = "study.toml"
+QC_FILE = "qc.toml"
 
 
 class _Section(BaseModel):
@@ -48,6 +49,31 @@ class FindingRule(_Section):
         return self
 
 
+class ToleranceRule(_Section):
+    item: str
+    variable: str | None = None
+    absolute: float | None = Field(None, ge=0, allow_inf_nan=False)
+    relative: float | None = Field(None, ge=0, allow_inf_nan=False)
+    reason: str = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _has_a_size(self) -> Self:
+        if self.absolute is None and self.relative is None:
+            raise ValueError("give absolute, relative or both")
+        return self
+
+
+class Explanation(_Section):
+    item: str
+    fingerprint: str = Field(min_length=1)
+    reason: str = Field(min_length=1)
+
+
+class QCSettings(_Section):
+    tolerances: list[ToleranceRule] = []
+    explained: list[Explanation] = []
+
+
 class Settings(_Section):
     study: Identity
     treatments: dict[str, int | float] = {}
@@ -57,34 +83,45 @@ class Settings(_Section):
     numbers: Numbers = Numbers()
     findings: list[FindingRule] = []
     deliveries: dict[str, list[str]] = {}
+    tolerances: list[ToleranceRule] = []
 
 
+_Model = TypeVar("_Model", bound=_Section)
 _KEYS = [
+    *(key for model in (QCSettings, ToleranceRule, Explanation) for key in model.model_fields),
     *(key for model in (Settings, Identity, Raw, Form, FindingRule) for key in model.model_fields),
     *(key.name for section in (PageStyle, Numbers) for key in fields(section)),
 ]
 
 
 def read_settings(folder: Path) -> Settings:
+    return _read(folder, FILE, Settings)
+
+
+def read_qc_settings(folder: Path) -> QCSettings:
+    return _read(folder, QC_FILE, QCSettings) if (folder / QC_FILE).exists() else QCSettings()
+
+
+def _read(folder: Path, file: str, model: type[_Model]) -> _Model:
     try:
-        text = read_bytes(folder / FILE).decode("utf-8-sig")
-        return Settings.model_validate(tomllib.loads(text))
+        text = read_bytes(folder / file).decode("utf-8-sig")
+        return model.model_validate(tomllib.loads(text))
     except UnicodeDecodeError:
-        raise failure("bad-setting", f"{FILE} is not UTF-8 text", "Save it as UTF-8.") from None
+        raise failure("bad-setting", f"{file} is not UTF-8 text", "Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise failure("bad-setting", f"{FILE}: {error}", 'Write each setting as name = "value".') from None
+        raise failure("bad-setting", f"{file}: {error}", 'Write each setting as name = "value".') from None
     except ValidationError as error:
-        raise TrialError(*(_mistake(detail, text) for detail in error.errors())) from None
+        raise TrialError(*(_mistake(detail, text, file) for detail in error.errors())) from None
     except TrialError as error:
         first = error.findings[0]
         raise (
-            error if first.kind != "bad-argument" else failure("bad-setting", f"{FILE}: {first.message}", first.advice)
+            error if first.kind != "bad-argument" else failure("bad-setting", f"{file}: {first.message}", first.advice)
         ) from None
 
 
-def _mistake(detail: Any, text: str) -> Finding:
+def _mistake(detail: Any, text: str, file: str) -> Finding:
     keys = [key for key in detail["loc"] if isinstance(key, str)]
-    name, where = ".".join(keys), FILE + _line_of(keys, text)
+    name, where = ".".join(keys), file + _line_of(keys, text)
     if detail["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         return Finding("bad-setting", "failure", f"{where}: there is no setting {name}", suggestion(keys[-1], _KEYS))
     if detail["type"] == "missing":

@@ -33,7 +33,7 @@ class Study:
 
 
 def load_study(folder: Path) -> Study:
-    settings, spec = read_settings(folder), read_spec(_spec_path(folder))
+    settings, spec = read_settings(folder), read_spec(spec_path(folder))
     programs, is_whole = [], True
     for file, module in _modules(folder):
         if isinstance(module, BaseException):
@@ -60,7 +60,7 @@ def load_study(folder: Path) -> Study:
     return Study(folder, settings, spec, _in_order(_numbered(programs)), is_whole)
 
 
-def _spec_path(folder: Path) -> Path:
+def spec_path(folder: Path) -> Path:
     found = [path for path in (folder / "spec.xlsx", folder / "spec" / "spec.xlsx") if path.is_file()]
     found += [folder / "spec"] if (folder / "spec" / "datasets.csv").is_file() or not found else []
     if len(found) > 1:

@@ -7,7 +7,7 @@ import polars as pl
 
 from metadata import DatasetSpec
 from qc._datasets.rows import Pairing, paired, row_names
-from qc._datasets.sides import Side
+from qc._datasets.sides import Side, type_name
 from qc._datasets.values import Values, values_of
 from qc._datasets.variables import variable_differences
 from qc._items import MOST_LISTED, Group, Item, group_of
@@ -15,27 +15,30 @@ from qc._rules import Rules
 from trialdata import failure, plural, suggestion
 
 _TOPICS = ("PARAMCD", "QNAM", "TESTCD")
-_TYPES = {pl.String: "text", pl.Date: "date", pl.Datetime: "datetime", pl.Time: "time"}
 
 
 def compare_datasets(name: str, a: Side, b: Side, rules: Rules) -> Item:
     datasets = rules.spec.datasets if rules.spec else {}
     spec = datasets.get(a.dataset.name) or datasets.get(b.dataset.name)
+    if rules.lacking and not a.dataset.frame.height:
+        return Item(name, "dataset", notes=[f"It has no rows, {rules.for_want_of}."])
     keys, notes = _keys(a, b, rules, spec)
-    types = {key: _TYPES.get(found.dtype, "number") for key, found in spec.variables.items()} if spec else {}  # type: ignore[arg-type]
+    types = {key: type_name(found.dtype) for key, found in spec.variables.items()} if spec else {}
     values = {key: values_of(key, a, b, types.get(key)) for key in a.names if key in b.names}
     not_covered = []
     if rules.partial and (unchecked := [key for key in a.names if key not in values]):
         not_covered.append(f"{plural(len(unchecked), 'variable')}: {', '.join(unchecked)}")
-    if rules.lacking and (empty := [key for key in values if key not in keys and b[key].count() and not a[key].count()]):
-        not_covered.append(f"{', '.join(empty)}, {rules.for_want_of}")
-        values = {key: found for key, found in values.items() if key not in empty}
     rows, other_topics = _rows_covered(a, b, values, rules)
 
     others = {key: found for key, found in values.items() if key not in keys}
     pairing = paired({key: values[key] for key in keys}, list(others.values()), rows)
     groups = [*variable_differences(a, b, partial=rules.partial), *pairing.groups]
-    groups += [group for key, found in others.items() for group in _differing(key, found, pairing, rules)]
+    for key, found in others.items():
+        differing = _differing(key, found, pairing, rules)
+        if rules.lacking and (unbuilt := differing.filter(_is_missing("a")).height):
+            not_covered.append(f"{plural(unbuilt, 'missing value')} of {key}, {rules.for_want_of}")
+            differing = differing.filter(~_is_missing("a"))
+        groups += [_group(key, found, differing, pairing)] if differing.height else []
     compared = f"{plural(pairing.pairs.height, 'row')} and {plural(len(values), 'variable')}"
     compared += f", by {', '.join(keys)}" if keys else ", by row order"
     if not (pairing.pairs.height or groups):
@@ -75,7 +78,7 @@ def _rows_covered(
     return (rows["a"], rows["b"]), left_out
 
 
-def _differing(name: str, values: Values, pairing: Pairing, rules: Rules) -> list[Group]:
+def _differing(name: str, values: Values, pairing: Pairing, rules: Rules) -> pl.DataFrame:
     pairs = pairing.pairs
     both = pl.concat(
         [pairs, *(getattr(values, side)[pairs[side]].select(pl.all().name.suffix(f"_{side}")) for side in "ab")],
@@ -85,12 +88,17 @@ def _differing(name: str, values: Values, pairing: Pairing, rules: Rules) -> lis
     same = pl.col("text_a").eq_missing(pl.col("text_b"))
     if values.type != "text":
         same &= rules.within(name, a, b, is_time=values.is_time).fill_null(a.is_null() & b.is_null())
-    if not (differing := both.filter(~same)).height:
-        return []
+    return both.filter(~same)
+
+
+def _is_missing(side: str) -> pl.Expr:
+    return pl.col(f"number_{side}").is_null() & pl.col(f"text_{side}").is_null()
+
+
+def _group(name: str, values: Values, differing: pl.DataFrame, pairing: Pairing) -> Group:
     first = differing.head(MOST_LISTED)
     shown = {side: values.shown(pl.col(f"number_{side}"), pl.col(f"text_{side}")) for side in "ab"}
     (group,) = group_of("value", name, first.select(row=row_names(pairing.keys, first), **shown), differing.height)
-    is_missing = [pl.col(f"number_{side}").is_null() & pl.col(f"text_{side}").is_null() for side in "ab"]
-    gap = (a - b).abs()
-    largest, missing = differing.select(gap.filter(gap.is_finite()).max(), pl.any_horizontal(is_missing).sum().alias("n")).row(0)
-    return [replace(group, largest=largest, missing=missing)]
+    gap = (pl.col("number_a") - pl.col("number_b")).abs()
+    largest = differing.select(gap.filter(gap.is_finite()).max()).item()
+    return replace(group, largest=largest, missing=differing.filter(_is_missing("a") | _is_missing("b")).height)

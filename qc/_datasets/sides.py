@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 import polars as pl
+from polars.datatypes import DataTypeClass
 
 from trialdata import Dataset, Frame, as_frame, failure, name_of, read
 
-_TYPES = {pl.Date: "date", pl.Datetime: "datetime", pl.Time: "time"}
+_TYPES: dict[DataTypeClass, str] = {pl.Date: "date", pl.Datetime: "datetime", pl.Time: "time"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,11 @@ class Side:
         values = self[name]
         if not self.has_types or not (self.has_attributes or values.count()):
             return None
-        return "number" if values.dtype.is_numeric() else _TYPES.get(values.dtype.base_type(), "text")  # type: ignore[arg-type]
+        return type_name(values.dtype.base_type())
+
+
+def type_name(dtype: DataTypeClass) -> str:
+    return "number" if dtype.is_numeric() else _TYPES.get(dtype, "text")
 
 
 def side_of(source: Path | Dataset | Frame, encoding: str | None) -> Side:

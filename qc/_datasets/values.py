@@ -70,14 +70,18 @@ def _type(name: str, a: Side, b: Side, specified: str | None) -> str:
         return "text"
     if specified:
         return specified
-    return "text" if any(_text(side[name]).str.contains(_IDENTIFIER).any() for side in (a, b)) else _looks(pl.concat(texts))
+    return (
+        "text"
+        if any(_text(side[name]).str.contains(_IDENTIFIER).any() for side in (a, b))
+        else _looks(pl.concat(texts))
+    )
 
 
 def _looks(text: pl.Series) -> str:
     """The type that most of the values look like."""
     text = text.str.strip_chars()
     text = text.filter(~text.is_in(MISSING_NUMBER))
-    counts = {kind: text.str.contains(pattern).sum() for kind, pattern in _LOOKS.items()}
+    counts = {kind: int(text.str.contains(pattern).sum()) for kind, pattern in _LOOKS.items()}
     if counts["datetime"]:
         counts["datetime"] += counts.pop("date")
     return next((kind for kind, count in counts.items() if 2 * count > len(text)), "text")

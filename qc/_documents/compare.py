@@ -85,7 +85,8 @@ def _tables(a: Sequence[Table], b: Sequence[Table]) -> Iterator[Difference]:
 
 
 def _alone(what: str, letter: str, column: str, row: str, content: str | None) -> Difference:
-    return f"{what} only in {letter}", column, row, *((content, None) if letter == "A" else (None, content))
+    a, b = (content, None) if letter == "A" else (None, content)
+    return f"{what} only in {letter}", column, row, a, b
 
 
 def _head(table: Table, at: int) -> str:

@@ -64,7 +64,11 @@ def _rows(lines: Sequence[Line], subtitle: str) -> Iterator[Row]:
         label, rest = CONTINUED.sub("", line.cells[0]), line.cells[1:]
         is_open = label == heading or any(label == parent.cells[0] for parent in parents[:-1])
         is_marked = label != line.cells[0]
-        if above and not any(rest) and (is_marked or (line.at_top and is_open and line.indent == _indent(parents, label))):
+        if (
+            above
+            and not any(rest)
+            and (is_marked or (line.at_top and is_open and line.indent == _indent(parents, label)))
+        ):
             continue
         if is_marked and (label, *rest) in (parent.cells for parent in parents):
             continue

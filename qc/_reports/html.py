@@ -16,7 +16,9 @@ _WIDTH = 160
 def html_bytes(items: Sequence[Item], title: str, sources: tuple[str, str], sides: tuple[str, str] = LETTERS) -> bytes:
     import jinja2
 
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined)
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
     environment.filters |= {"printable": printable, "number": "{:,}".format}
     groups, cause = sum(len(item.groups) for item in items), likely_cause(items)
     page = environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8")).render(

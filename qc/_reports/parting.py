@@ -1,7 +1,6 @@
 """Two values, shown so that the eye finds where they part."""
 
 from dataclasses import dataclass
-from os.path import commonprefix
 
 _MARKS = {" ": "·", "\n": "↵", "\t": "→"}
 _CUT = "…"
@@ -32,8 +31,8 @@ def side_by_side(a: str | None, b: str | None, width: int) -> tuple[Shown, Shown
     if a is None or b is None:
         first, second = (Shown(parting=_cut(printable(text or ""), width), is_missing=text is None) for text in (a, b))
         return first, second
-    start = len(commonprefix([a, b]))
-    end = len(commonprefix([a[start:][::-1], b[start:][::-1]]))
+    start = _shared(a, b)
+    end = _shared(a[start:][::-1], b[start:][::-1])
     middles = [text[start : len(text) - end] for text in (a, b)]
     is_spacing = any(middle != middle.strip() for middle in middles) or a.split() == b.split()
     skipped = max(start - width // 3, 0) if max(len(a), len(b)) > width else 0
@@ -46,6 +45,11 @@ def side_by_side(a: str | None, b: str | None, width: int) -> tuple[Shown, Shown
         return Shown(before, parting, after)
 
     return shown(a, middles[0]), shown(b, middles[1])
+
+
+def _shared(a: str, b: str) -> int:
+    """How many leading characters are the same."""
+    return next((at for at, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
 
 
 def _cut(text: str, width: int) -> str:

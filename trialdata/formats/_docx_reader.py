@@ -32,7 +32,7 @@ def read_docx(content: bytes) -> list[DocumentPage]:
 class _Package:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
-        main = {kind: part for kind, part in self._relations("").values()}["officeDocument"]
+        main = dict(self._relations("").values())["officeDocument"]
         self._document, self._related = self._xml(main), self._relations(main)
 
     def pages(self) -> list[DocumentPage]:

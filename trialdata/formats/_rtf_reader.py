@@ -14,9 +14,20 @@ _TOKEN = re.compile(
 )
 _ESCAPE = re.compile(rb"\\'(..)|\\(.)|[\r\n]")
 _CHARACTERS = {
-    **{"line": "\n", "tab": "\t", "~": " ", "_": "-", "emspace": " ", "enspace": " ", "nestcell": " "},
-    **{"emdash": "\u2014", "endash": "\u2013", "bullet": "\u2022"},
-    **{"lquote": "\u2018", "rquote": "\u2019", "ldblquote": "\u201c", "rdblquote": "\u201d"},
+    "line": "\n",
+    "tab": "\t",
+    "~": " ",
+    "_": "-",
+    "emspace": " ",
+    "enspace": " ",
+    "nestcell": " ",
+    "emdash": "\u2014",
+    "endash": "\u2013",
+    "bullet": "\u2022",
+    "lquote": "\u2018",
+    "rquote": "\u2019",
+    "ldblquote": "\u201c",
+    "rdblquote": "\u201d",
 }
 _NOT_SHOWN = {
     *("colortbl", "stylesheet", "info", "nonshppict", "nonesttables", "shprslt", "sp", "object", "tc", "xe"),
