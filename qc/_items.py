@@ -53,6 +53,10 @@ def group_of(kind: str, column: str, listed: pl.DataFrame, count: int | None = N
     return [Group(kind, column, filled, count or listed.height)] if listed.height else []
 
 
+def rows_text(count: pl.Expr) -> pl.Expr:
+    return pl.format("{} row{}", count, pl.when(count == 1).then(pl.lit("")).otherwise(pl.lit("s")))
+
+
 def grouped(differences: Iterable[Difference]) -> list[Group]:
     found: dict[tuple[str, str], list[tuple[str, str | None, str | None]]] = {}
     for kind, column, row, a, b in differences:

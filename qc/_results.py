@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from qc._datasets.values import MISSING_NUMBER
-from qc._items import Group, Item, group_of
+from qc._items import Group, Item, group_of, rows_text
 from qc._rules import Rules, noise_at, number_text
 from trialdata import Finding, TrialError, excerpt, failure, links, name_of, plural, text, visible
 
@@ -121,7 +121,7 @@ def _duplicates(a: pl.DataFrame, b: pl.DataFrame) -> Iterator[Group]:
     sides = pl.concat([a.select(*_PLACE, in_a=True), b.select(*_PLACE, in_a=False)])
     counts = sides.group_by(_PLACE, maintain_order=True).agg(a=pl.col("in_a").sum(), b=(~pl.col("in_a")).sum())
     repeated = counts.filter(pl.max_horizontal("a", "b") > 1)
-    return _groups("duplicate key", repeated, *(pl.format("{} × this key", side) for side in "ab"))  # noqa: RUF001
+    return _groups("duplicate key", repeated, *(rows_text(pl.col(side)) for side in "ab"))
 
 
 def _by_place(both: pl.DataFrame, rules: Rules) -> Iterator[Group]:

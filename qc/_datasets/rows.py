@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from qc._datasets.values import Values
-from qc._items import MOST_LISTED, Group, group_of
+from qc._items import MOST_LISTED, Group, group_of, rows_text
 
 _KEY_DIGITS = 10
 
@@ -31,7 +31,7 @@ def paired(keys: Mapping[str, Values], others: Sequence[Values], rows: tuple[pl.
         first = found.sort("a", "b", nulls_last=True).head(MOST_LISTED)
         return group_of(kind, "", first.select(row=row_names(keys, first), **sides), found.height)
 
-    sizes = {side: pl.format("{} × this key", f"in_{side}") for side in "ab"}  # noqa: RUF001
+    sizes = {side: rows_text(pl.col(f"in_{side}")) for side in "ab"}
     groups = [
         *group("row only in A", counted.filter(pl.col("in_b") == 0)),
         *group("row only in B", counted.filter(pl.col("in_a") == 0)),
@@ -47,7 +47,9 @@ def row_names(keys: Mapping[str, Values], positions: pl.DataFrame) -> pl.Series:
     parts = []
     for name, values in keys.items():
         shown = values.shown(pl.col("number"), pl.col("text"))
-        a, b = values.a[positions["a"]].select(shown).to_series(), values.b[positions["b"]].select(shown).to_series()
+        a, b = (
+            getattr(values, side).select(pl.all().gather(positions[side])).select(shown).to_series() for side in "ab"
+        )
         parts.append((f"{name}=" + a.fill_null(b).fill_null("")).alias(name))
     return pl.DataFrame(parts).select(pl.concat_str(pl.all(), separator=", ")).to_series()
 

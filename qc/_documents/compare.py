@@ -9,7 +9,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from qc._alignment import Pair, aligned, in_order
-from qc._documents.joining import Row, Table, joined
+from qc._documents.joining import Table, joined
 from qc._documents.pieces import pieces_of
 from qc._items import Difference, Item, grouped
 from qc._rules import Rules
@@ -114,18 +114,18 @@ def _rows(a: Table, b: Table, columns: Sequence[Pair]) -> Iterator[Difference]:
     moved = [(i, spare[a.rows[i].name]) for i in left if a.rows[i].name in spare]
     yield from (("row order", "", a.rows[i].name, f"position {i + 1}", f"position {j + 1}") for i, j in moved)
     pairs = sorted(pairs + moved)
-    for letter, table, alone in zip("AB", (a, b), _unpaired(pairs, in_a, in_b), strict=True):
+    left, right = _unpaired(pairs, in_a, in_b)
+    for letter, table, alone in (("A", a, left), ("B", b, right)):
         for row in (table.rows[at] for at in alone):
             yield _alone("row", letter, "", row.name, " | ".join(row.cells[1:]) if any(row.cells[1:]) else None)
-    for row_a, row_b in ((a.rows[i], b.rows[j]) for i, j in pairs if in_a[i] != in_b[j]):
+    together = {*pairs}
+    for at_a, at_b in ((i, j) for i, j in pairs if in_a[i] != in_b[j]):
+        row_a, row_b = a.rows[at_a], b.rows[at_b]
+        # A listing leaves an id blank where it repeats, but not at the top of a page or under another row.
+        may_restate = row_a.at_top != row_b.at_top or (at_a - 1, at_b - 1) not in together
         for i, j in columns:
-            if row_a.cells[i] != row_b.cells[j] and not _is_restated(row_a, i, row_b, j):
+            if row_a.cells[i] != row_b.cells[j] and not (may_restate and row_a.implied[i] == row_b.implied[j]):
                 yield "cell", _head(a, i), row_a.name, row_a.cells[i] or None, row_b.cells[j] or None
-
-
-def _is_restated(a: Row, i: int, b: Row, j: int) -> bool:
-    """A listing leaves its ids blank where they repeat, but prints them again at the top of a page."""
-    return a.implied[i] == b.implied[j] and (a.at_top if a.cells[i] else b.at_top)
 
 
 def _likeness(a: Sequence[str], b: Sequence[str]) -> float:

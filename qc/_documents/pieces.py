@@ -9,7 +9,8 @@ from itertools import groupby, pairwise, takewhile
 from qc._documents.wording import lines_of, plain
 from trialdata import DocumentPage, DocumentRow
 
-FIGURE = re.compile(r"[-<>(\[]*\d[-\d.,;%()\[\] /:T]*")
+FIGURE = re.compile(r"[-<>(\[]*\d(?!.*[^\W\d]{2}).*")
+"""It begins with a number and holds no word."""
 _TWIPS_PER_SPACE = 60
 
 
@@ -113,7 +114,7 @@ def _head_depth(rows: Sequence[DocumentRow], width: int) -> int:
     """Where no row is marked: the first, and those below it that go on with its heads."""
     for depth, (above, row) in enumerate(pairwise(rows), start=1):
         texts = [plain(cell.text) for cell in row.cells]
-        is_open = len(above.cells) < width or not plain(above.cells[0].text) or not texts[0]
+        is_open = len(above.cells) < width or not texts[0] or (not plain(above.cells[0].text) and all(texts))
         if not (is_open and any(texts[1:])) or _has_figures(row):
             return depth
     return len(rows)

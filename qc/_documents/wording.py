@@ -20,6 +20,8 @@ _PASSING = re.compile(
     re.IGNORECASE,
 )
 _PROGRAM = re.compile(r"(?:source )?program(?: name| path)?:|(?:source: ?)?\S+\.(?:sas|r|py)\b", re.IGNORECASE)
+# What is left of that line when it wraps.
+_SOURCES = re.compile(r"(?:Source: ?)?(?:[\w.]+, )*[\w.]*,?")
 
 
 def plain(text: str) -> str:
@@ -36,6 +38,9 @@ def lines_of(paragraphs: Iterable[str]) -> list[str]:
     >>> lines_of(["Protocol: X\\tPage 2 of 9", "Generated on 01MAR2024:10:15", "Data cut-off: 2024-02-01 23:59"])
     ['Protocol: X', 'Data cut-off: 2024-02-01 23:59']
     """
-    parts = (plain(part) for paragraph in paragraphs for part in re.split(r"[\t\n]", paragraph))
-    kept = (plain(CONTINUED.sub("", _PASSING.sub("", part))) for part in parts if not _PROGRAM.match(part))
-    return [line for line in kept if line]
+    lines, in_stamp = [], False
+    for part in (plain(part) for paragraph in paragraphs for part in re.split(r"[\t\n]", paragraph)):
+        in_stamp = bool(_PROGRAM.match(part) or (in_stamp and _SOURCES.fullmatch(part)))
+        if not in_stamp and (line := plain(CONTINUED.sub("", _PASSING.sub("", part)))):
+            lines.append(line)
+    return lines
