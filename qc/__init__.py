@@ -2,6 +2,7 @@
 
 from qc._compare import assert_match, compare, compare_pair
 from qc._comparison import Comparison
+from qc._datasets.sides import read_dataset
 from qc._explanations import explained
 from qc._folders import KEYS_FILE, files_in, kind_of, read_keys
 from qc._items import Item
@@ -28,6 +29,7 @@ __all__ = [
     "files_in",
     "html_bytes",
     "kind_of",
+    "read_dataset",
     "read_keys",
     "read_results",
     "status_record",

@@ -37,6 +37,7 @@ def compare(
     Rows are paired by `keys`, else by the keys in `spec`, else by their order. A tolerance, `absolute` or `relative`,
     is one number for all numeric variables, or a dict by variable in which `"*"` stands for the others. With `partial`,
     B may leave out variables, parameters, results and files of A, which are then reported as not covered.
+    `encoding` is that of the files that are not UTF-8.
 
     Raises TrialError if a file cannot be read; in folders, that file alone is reported as not compared.
 

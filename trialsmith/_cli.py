@@ -75,7 +75,7 @@ def compare(
     partial: Annotated[
         bool, typer.Option("--partial", help="B may leave out variables, parameters, results and files.")
     ] = False,
-    encoding: Annotated[str | None, typer.Option(help="Of the datasets' text, if not UTF-8.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of the datasets that are not UTF-8, such as cp1252.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the report.")] = False,
     html: Annotated[Path | None, typer.Option(help="Write a page with the differences side by side.")] = None,
     excel: Annotated[Path | None, typer.Option(help="Write a tracker as an Excel workbook.")] = None,

@@ -13,7 +13,7 @@ from trialdata import TrialError, failure, read, suggestion
 from trialsmith._programs import Program
 from trialsmith._qc_programs import returned_by
 from trialsmith._record import Outcome
-from trialsmith._settings import ToleranceRule
+from trialsmith._settings import QCSettings
 from trialsmith._study import Study
 
 _RESULTS = "results"
@@ -28,10 +28,10 @@ class Checker:
         outcomes: Sequence[Outcome],
         supply: Callable[[str, bool], Any],
         folder: Path,
-        tolerances: Sequence[ToleranceRule],
+        settings: QCSettings,
     ) -> None:
         self._study, self._out, self._supply, self._folder = study, out, supply, folder
-        self._tolerances = tolerances
+        self._tolerances, self._encoding = [*study.settings.tolerances, *settings.tolerances], settings.encoding
         self._outcomes = {outcome.name: outcome for outcome in outcomes}
         self._makers = {name: program for program in study.programs for name in program.makes}
         self._published = [name for name, program in self._makers.items() if program.stage != "step"]
@@ -40,10 +40,11 @@ class Checker:
             self._upstream[name] = {*program.needs}.union(*(self._upstream.get(need, ()) for need in program.needs))
         self._keys = qc.read_keys(folder)
         self._files: dict[str, list[Path]] = {}
+        self._unread: dict[str, list[Path]] = {}
         for file in qc.files_in(folder):
             is_read = qc.kind_of(file) != "file" or file.suffix == ".py"
-            if is_read and not any(part.startswith("_") for part in file.parts):
-                self._files.setdefault(file.stem.lower(), []).append(file)
+            if not any(part.startswith("_") for part in file.parts):
+                (self._files if is_read else self._unread).setdefault(file.stem.lower(), []).append(file)
 
     def items(self) -> list[qc.Item]:
         """In the order in which they were built."""
@@ -51,7 +52,7 @@ class Checker:
         strays = []
         for file in self._files.get(_RESULTS, []):
             try:
-                for name, part in qc.read_results(read(self._folder / file).frame).items():
+                for name, part in qc.read_results(qc.read_dataset(self._folder / file, self._encoding).frame).items():
                     results.setdefault(name, []).append((file, part))
             except TrialError as error:
                 strays.append(self._refused(file.as_posix(), "results", error))
@@ -79,7 +80,8 @@ class Checker:
         elif not checks and name in self._keys:
             yield qc.Item(shown, kind, error=f"{qc.KEYS_FILE} names it, but there is no QC file {name}.csv.")
         elif not checks:
-            yield qc.Item(shown, kind, notes=["It has no QC yet."])
+            unread = [f"{file.name} is in a format that is not read." for file in self._unread.get(name, [])]
+            yield qc.Item(shown, kind, notes=unread or ["It has no QC yet."])
         else:
             for file, check in checks:
                 try:
@@ -100,7 +102,7 @@ class Checker:
             returned_by(self._folder, file, production, partial(self._input, name)) if file.suffix == ".py" else path
         )
         if program.stage == "tlf" and qc.kind_of(file) != "document":
-            frame = read(theirs).frame if isinstance(theirs, Path) else theirs
+            frame = qc.read_dataset(theirs, self._encoding).frame if isinstance(theirs, Path) else theirs
             frame = frame.drop(pl.selectors.matches("(?i)^output$")).with_columns(output=pl.lit(name))
             return self._results(name, qc.read_results(frame)[name])
         try:
@@ -133,6 +135,7 @@ class Checker:
             keys=self._keys.get(name, spec.keys if spec else ()),
             absolute={rule.variable or qc.EVERY_NUMBER: rule.absolute for rule in own if rule.absolute is not None},
             relative={rule.variable or qc.EVERY_NUMBER: rule.relative for rule in own if rule.relative is not None},
+            encoding=self._encoding,
             partial=True,
             lacking=sorted({absent for program in programs for absent in self._outcomes[program.name].lacking}),
         )

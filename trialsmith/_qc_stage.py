@@ -32,9 +32,7 @@ def checked(
 ) -> Product:
     try:
         own = read_qc_settings(folder)
-        checker = Checker(
-            study, out.absolute(), outcomes, supply, folder, [*study.settings.tolerances, *own.tolerances]
-        )
+        checker = Checker(study, out.absolute(), outcomes, supply, folder, own)
     except TrialError as error:
         items, lapsed = [qc.Item.refused("qc", "folder", error)], list[tuple[str, str]]()
     else:

@@ -70,6 +70,7 @@ class Explanation(_Section):
 
 
 class QCSettings(_Section):
+    encoding: str | None = None
     tolerances: list[ToleranceRule] = []
     explained: list[Explanation] = []
 

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 import polars as pl
 from polars.datatypes import DataTypeClass
 
-from trialdata import Dataset, Frame, as_frame, failure, name_of, read
+from trialdata import Dataset, Frame, TrialError, as_frame, failure, name_of, read
 
 _TYPES: dict[DataTypeClass, str] = {pl.Date: "date", pl.Datetime: "datetime", pl.Time: "time"}
 
@@ -37,8 +37,21 @@ def type_name(dtype: DataTypeClass) -> str:
     return "number" if dtype.is_numeric() else _TYPES.get(dtype, "text")
 
 
+def read_dataset(path: Path, encoding: str | None) -> Dataset:
+    """`encoding` is for a file that is not UTF-8, since the two sides seldom come from one system."""
+    try:
+        return read(path)
+    except TrialError as error:
+        if encoding:
+            return read(path, encoding=encoding)
+        if error.findings[0].kind != "bad-encoding":
+            raise
+        advice = 'Name its encoding with --encoding or, in a study, in qc/qc.toml: encoding = "cp1252".'
+        raise failure("bad-encoding", error.findings[0].message, advice) from None
+
+
 def side_of(source: Path | Dataset | Frame, encoding: str | None) -> Side:
-    given = read(source, encoding=encoding) if isinstance(source, Path) else source
+    given = read_dataset(source, encoding) if isinstance(source, Path) else source
     dataset = given if isinstance(given, Dataset) else Dataset("", as_frame(given))
     counts = Counter(name.upper() for name in dataset.variables)
     if not counts:

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby, pairwise, takewhile
 
 from qc._documents.wording import lines_of, plain
@@ -101,7 +101,7 @@ def _piece(rows: Sequence[DocumentRow], titles: tuple[str, ...], earlier: Sequen
             continue
         first = row.cells[0]
         indent = first.indent + _TWIPS_PER_SPACE * (len(first.text) - len(first.text.lstrip()))
-        lines.append(replace(Line(_spread(row, edges), indent), at_top=at_top))
+        lines.append(Line(_spread(row, edges), indent, at_top))
         at_top = at_top and not any(texts[1:])
     return Piece(titles, heads, lines)
 
@@ -115,7 +115,9 @@ def _head_depth(rows: Sequence[DocumentRow], width: int) -> int:
     for depth, (above, row) in enumerate(pairwise(rows), start=1):
         texts = [plain(cell.text) for cell in row.cells]
         is_open = len(above.cells) < width or not texts[0] or (not plain(above.cells[0].text) and all(texts))
-        if not (is_open and any(texts[1:])) or _has_figures(row):
+        # Under a spanning head, a bare number is a grade, a dose or a week.
+        may_be_numbers = len(above.cells) < width and not any(re.search("[(%]", text) for text in texts[1:])
+        if not (is_open and any(texts[1:])) or (_has_figures(row) and not may_be_numbers):
             return depth
     return len(rows)
 

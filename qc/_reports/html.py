@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from qc._items import STATUSES, Item, likely_cause, overall
 from qc._reports.parting import printable, side_by_side
-from qc._reports.text import LETTERS, extent, has_sides, kind_text, tally
+from qc._reports.text import LETTERS, extent, has_sides, kind_text, tally, verdict
 
 # A page stays quick to open however much differs.
 _MOST_ROWS = 3000
@@ -25,7 +25,7 @@ def html_bytes(items: Sequence[Item], title: str, sources: tuple[str, str], side
         title=title,
         items=sorted(items, key=lambda item: (STATUSES.index(item.status), item.name != cause, bool(item.follows))),
         status=overall(items),
-        tally=tally(items),
+        verdict=tally(items) if len(items) != 1 else f"{items[0].name}: {verdict(items[0])}",
         cause=cause,
         sides=sides,
         sources=sources,

@@ -25,6 +25,10 @@ def tally(items: Sequence[Item]) -> str:
     return ", ".join(f"{counts[status]:,} {words[status]}" for status in STATUSES if counts[status]) or "nothing"
 
 
+def verdict(item: Item) -> str:
+    return plural(item.count, "difference") if item.count else item.status
+
+
 def kind_text(group: Group, sides: tuple[str, str]) -> str:
     return re.sub(r"\b[AB]\b", lambda letter: sides[LETTERS.index(letter[0])], group.kind)
 
@@ -63,7 +67,7 @@ def report_text(items: Sequence[Item], sources: tuple[str, str]) -> str:
     worst = [item for item in items if item.error] + [item for item in items if item.groups]
     for item in worst[:_MOST_DETAILED]:
         lines += ["", *_item(item)]
-    lines += ["", *map(_verdict, worst[_MOST_DETAILED:])]
+    lines += ["", *map(_headline, worst[_MOST_DETAILED:])]
     others = [item for item in items if item not in worst]
     remarks = [(note, item.name) for item in others for note in item.notes if not note.startswith("Each number")]
     remarks += [("Covered only in part; the other reports say what is left.", i.name) for i in others if i.not_covered]
@@ -74,13 +78,12 @@ def report_text(items: Sequence[Item], sources: tuple[str, str]) -> str:
     return "\n".join([*lines, f"{plural(len(items), 'item')}: {tally(items)}."])
 
 
-def _verdict(item: Item) -> str:
-    verdict = plural(item.count, "difference") if item.count else item.status
-    return printable(f"{item.name}: {verdict}." + (f" Compared {item.compared}." if item.compared else ""))
+def _headline(item: Item) -> str:
+    return printable(f"{item.name}: {verdict(item)}." + (f" Compared {item.compared}." if item.compared else ""))
 
 
 def _item(item: Item) -> Iterator[str]:
-    yield _verdict(item)
+    yield _headline(item)
     remarks = [*filter(None, [item.error]), *item.notes, *(f"Not covered: {part}." for part in item.not_covered)]
     yield from (f"  {printable(remark)}" for remark in remarks)
     for group in islice(item.groups, _MOST_GROUPS):

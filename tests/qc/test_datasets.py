@@ -219,3 +219,11 @@ def test_a_csv_that_is_cut_anywhere_does_not_match_the_whole(adsl, saved, lost):
     cut = saved(saved(adsl, "a.csv").read_text()[: -lost - 10], "b.csv")
     with suppress(TrialError):
         assert not qc.compare(adsl, cut, keys="USUBJID", partial=True)
+
+
+def test_an_encoding_is_used_only_for_the_side_that_needs_it(saved, tmp_path):
+    (tmp_path / "b.csv").write_bytes("ID,UNIT\n1,µg\n".encode("cp1252"))
+    a = saved("ID,UNIT\n1,µg\n", "a.csv")
+    qc.assert_match(a, tmp_path / "b.csv", encoding="cp1252")
+    with pytest.raises(TrialError, match="--encoding"):
+        qc.compare(a, tmp_path / "b.csv")

@@ -110,6 +110,13 @@ def test_heads_titles_and_notes_count_but_run_times_do_not(writer, table):
     ] == [("column only in A", "High (N=83)", None)]
 
 
+def test_numbers_under_a_spanning_head_are_heads_though_no_row_is_marked(writer):
+    span = r"\trowd\cellx3000\cellx9000\intbl\cell Grade\cell\row"
+    rtf = writer.rtf(r"{\rtf1" + span + writer.row(["Test", "1", "2"]) + writer.row(["ALT", "7", "3"]) + "}")
+    other = writer.word([["Test", "Grade 1", "Grade 2"], ["ALT", "7", "4"]], title="", note="")
+    assert found(rtf, other) == [("cell", "ALT", "Grade 2", "3", "4")]
+
+
 def test_rtf_escapes_merged_cells_and_late_row_definitions_are_read(writer):
     rtf = writer.rtf(
         r"{\rtf1\ansi\ansicpg1252{\fonttbl{\f0 Arial;}{\f1\fcharset2 Symbol;}}{\*\generator X;}"

@@ -47,5 +47,5 @@ def test_a_browser_shows_the_page(tmp_path):
     flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     command = [browser, *flags, "--dump-dom", (tmp_path / "r.html").as_uri()]
     page = lxml.html.fromstring(subprocess.run(command, check=True, capture_output=True, timeout=120).stdout)
-    assert page.xpath("normalize-space(//div[contains(@class, 'verdict')])") == "1 differs."
+    assert page.xpath("normalize-space(//div[contains(@class, 'verdict')])") == "data: 100,000 differences."
     assert page.xpath("(//table[@class='pairs'])[2]//tr[td][1]//mark/text()") == ["ild", "ILD"]
