@@ -57,21 +57,27 @@ from trialdata._options import check_option
 from trialdata._ordering import Order, as_order, is_extreme, sorted_fully
 from trialdata._values import checked, number, parsed_number, recode, template, text
 from trialdata.formats import (
+    DOCUMENT_EXTENSIONS,
     EXTENSIONS,
     MAX_LABEL,
     MAX_TEXT,
     XPT_NAME,
+    DocumentPage,
+    DocumentRow,
     csv_bytes,
     default_format,
     is_format,
     read,
+    read_document,
     temporal_type,
+    to_sas_numbers,
     write,
     xpt_bytes,
     xpt_findings,
 )
 
 __all__ = [
+    "DOCUMENT_EXTENSIONS",
     "EXTENSIONS",
     "MAX_LABEL",
     "MAX_TEXT",
@@ -79,6 +85,8 @@ __all__ = [
     "XPT_NAME",
     "Column",
     "Dataset",
+    "DocumentPage",
+    "DocumentRow",
     "Finding",
     "FindingWarning",
     "Frame",
@@ -124,6 +132,7 @@ __all__ = [
     "precision",
     "read",
     "read_bytes",
+    "read_document",
     "recode",
     "remove",
     "report",
@@ -139,6 +148,7 @@ __all__ = [
     "template",
     "temporal_type",
     "text",
+    "to_sas_numbers",
     "united",
     "valid_iso8601",
     "visible",
