@@ -3,14 +3,17 @@
 from sdtm._assign import assign
 from sdtm._clocks import ClockOffsets, clock_offsets, synchronize
 from sdtm._iso8601 import iso8601
+from sdtm._long_text import continue_long_text
 from sdtm._results import standardize, to_long
 from sdtm._sequence import add_sequence
 from sdtm._supplemental import supplemental
 from sdtm._timing import add_baseline_flag, add_epoch, add_study_day, add_visits
+from sdtm._trial_design import Design, trial_design
 from trialdata import Interval, interval, merge, number, recode, stack, summarize
 
 __all__ = [
     "ClockOffsets",
+    "Design",
     "Interval",
     "add_baseline_flag",
     "add_epoch",
@@ -19,6 +22,7 @@ __all__ = [
     "add_visits",
     "assign",
     "clock_offsets",
+    "continue_long_text",
     "interval",
     "iso8601",
     "merge",
@@ -30,4 +34,5 @@ __all__ = [
     "supplemental",
     "synchronize",
     "to_long",
+    "trial_design",
 ]

@@ -1,5 +1,6 @@
 """From ADaM to tables, listings and figures, and from those to RTF, DOCX and PDF."""
 
+from tlf._ars import Reported, ars_bytes
 from tlf._body import Figure, Listing, Output, Table, cell_records
 from tlf._conventions import Conventions, following
 from tlf._figures.box import box_plot
@@ -13,6 +14,7 @@ from tlf._layout import layout
 from tlf._listing import listing
 from tlf._numbers import Numbers
 from tlf._pages.docx import docx_bytes
+from tlf._pages.measure import printable
 from tlf._pages.model import Document, PageStyle
 from tlf._pages.pdf import pdf_bytes
 from tlf._pages.plan import Heading, paginate
@@ -39,9 +41,11 @@ __all__ = [
     "Numbers",
     "Output",
     "PageStyle",
+    "Reported",
     "Rows",
     "Table",
     "Tiered",
+    "ars_bytes",
     "box_plot",
     "by_visit",
     "cdf_plot",
@@ -63,6 +67,7 @@ __all__ = [
     "paginate",
     "panels",
     "pdf_bytes",
+    "printable",
     "profile_plot",
     "row",
     "rtf_bytes",

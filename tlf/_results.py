@@ -18,6 +18,7 @@ _RESULTS = {
     "value": pl.Float64,
     **dict.fromkeys(["text", "dataset", "filter", "method"], pl.String),
     "denominator": pl.Int64,
+    **dict.fromkeys(["by", "arm"], pl.String),
 }
 _RECORDS = {**dict.fromkeys(["row", "column", "source"], pl.String()), "records": pl.List(pl.UInt32)}
 
@@ -32,6 +33,8 @@ class Cell:
     method: str = ""
     filter: str = ""
     denominator: int | None = None
+    by: str = ""
+    arms: Sequence[str] = ()
     reason: str | None = None
     """Why a value is not estimable."""
     footnoted: bool = False
@@ -82,6 +85,8 @@ def results_of(lines: Iterable[Line]) -> pl.DataFrame:
             cell.filter,
             cell.method,
             cell.denominator,
+            cell.by,
+            column[0] if column[0] in cell.arms else "",
         )
         for line in lines
         for column, cell in line.cells.items()

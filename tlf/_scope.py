@@ -97,7 +97,8 @@ class Scope:
 
     def cell(self, template: str, values: Mapping[str, float | None], records: pl.DataFrame, **more: Any) -> Cell:
         lineage = records[links(records)] if links(records) else pl.DataFrame()
-        return Cell(template, values, self.conventions.numbers, lineage, filter=" & ".join(self.filters), **more)
+        more |= {"filter": " & ".join(self.filters), "by": self.by if self.arms else "", "arms": self.arms}
+        return Cell(template, values, self.conventions.numbers, lineage, **more)
 
     def count(
         self, records: pl.DataFrame, denominator: int, *, events: bool = False, template: str | None = None

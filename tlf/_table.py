@@ -13,7 +13,7 @@ from tlf._parts import pages
 from tlf._population import opening_scope
 from tlf._results import SEPARATOR, Cell, Line, Path
 from tlf._scope import Rows, Scope, build
-from trialdata import Frame, failure, links, require
+from trialdata import Frame, failure, require
 
 
 def table(
@@ -60,10 +60,9 @@ def _built(blocks: Sequence[Rows], scope: Scope, stub: str, footnotes: Sequence[
     used = {key[0] for line in lines for key in line.cells}
     if used and not used & scope.sizes.keys():
         return assemble(lines, {}, numbers, stub=stub, footnotes=footnotes)
+    everyone = replace(scope, filters=())
     sizes: dict[Path, Cell] = {
-        (column,): Cell(
-            "{N}", {"N": scope.sizes[column]}, numbers, part.select(links(part)), method="Subjects in the population"
-        )
+        (column,): everyone.cell("{N}", {"N": scope.sizes[column]}, part, method="Subjects in the population")
         for column, part in scope.columns(scope.subjects)
     }
     heads = {column: f"{scope.heads[column]}\n(N={size})" for column, size in scope.sizes.items()}

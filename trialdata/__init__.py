@@ -56,6 +56,7 @@ from trialdata._lineage import (
 from trialdata._options import check_option
 from trialdata._ordering import Order, as_order, is_extreme, sorted_fully
 from trialdata._values import checked, number, parsed_number, recode, template, text
+from trialdata._zip import unzipped, zipped
 from trialdata.formats import (
     DOCUMENT_EXTENSIONS,
     EXTENSIONS,
@@ -67,8 +68,11 @@ from trialdata.formats import (
     csv_bytes,
     default_format,
     is_format,
+    is_text,
+    json_bytes,
     read,
     read_document,
+    stored_length,
     temporal_type,
     to_sas_numbers,
     write,
@@ -116,6 +120,8 @@ __all__ = [
     "is_format",
     "is_frame",
     "is_iso8601",
+    "is_text",
+    "json_bytes",
     "latest",
     "letters_column",
     "link_column",
@@ -141,6 +147,7 @@ __all__ = [
     "sorted_fully",
     "source_of",
     "stack",
+    "stored_length",
     "study_day",
     "subset",
     "suggestion",
@@ -150,10 +157,12 @@ __all__ = [
     "text",
     "to_sas_numbers",
     "united",
+    "unzipped",
     "valid_iso8601",
     "visible",
     "write",
     "write_bytes",
     "xpt_bytes",
     "xpt_findings",
+    "zipped",
 ]

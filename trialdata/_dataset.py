@@ -29,6 +29,7 @@ class Dataset:
     frame: pl.DataFrame
     label: str = ""
     variables: Mapping[str, Variable] = field(default_factory=dict)
+    keys: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         frame = as_frame(self.frame)

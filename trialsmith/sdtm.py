@@ -1,3 +1,47 @@
 """From raw extracts to SDTM."""
 
-from sdtm import *  # noqa: F403
+from sdtm import (
+    ClockOffsets,
+    Interval,
+    add_baseline_flag,
+    add_epoch,
+    add_sequence,
+    add_study_day,
+    add_visits,
+    assign,
+    clock_offsets,
+    interval,
+    iso8601,
+    merge,
+    number,
+    recode,
+    stack,
+    standardize,
+    summarize,
+    supplemental,
+    synchronize,
+    to_long,
+)
+
+__all__ = [
+    "ClockOffsets",
+    "Interval",
+    "add_baseline_flag",
+    "add_epoch",
+    "add_sequence",
+    "add_study_day",
+    "add_visits",
+    "assign",
+    "clock_offsets",
+    "interval",
+    "iso8601",
+    "merge",
+    "number",
+    "recode",
+    "stack",
+    "standardize",
+    "summarize",
+    "supplemental",
+    "synchronize",
+    "to_long",
+]

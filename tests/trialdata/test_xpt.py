@@ -109,7 +109,7 @@ def test_metadata_reach_pyreadstat(path, monkeypatch):
         Dataset("ADX", frame, "A label", {"TERM": Variable("Term", 12), "AVAL": Variable("Value", format="8.2")}), path
     )
     values, meta = judged(path)
-    assert (meta.table_name, meta.file_label, meta.column_labels[:2]) == ("ADX", "A label", ["Term", "Value"])
+    assert (meta.table_name, meta.file_label, meta.column_labels[:2]) == ("TEST", "A label", ["Term", "Value"])
     assert (meta.variable_storage_width["TERM"], meta.original_variable_types["AVAL"]) == (12, "8.2")
     assert values["ATM"][0] == 8.5 * 3600
     assert path.read_bytes().count(b"14NOV23:22:13:20") == 4
@@ -140,7 +140,7 @@ def test_special_missing_values_survive_reading_sorting_and_writing(path):
 )
 def test_what_xpt_cannot_hold_is_refused(path, frame, variable, culprit):
     with pytest.raises(TrialError, match=culprit):
-        write(Dataset("T", pl.DataFrame(frame), variables={"X": variable}), path)
+        write(Dataset("T", pl.DataFrame(frame), variables={"X": variable}), path.with_name("t.xpt"))
 
 
 def test_a_file_cut_inside_a_record_is_refused(path):

@@ -1,13 +1,13 @@
 """A document as DOCX. python-docx keeps the package; the body is written as XML, far faster than cell by cell."""
 
 import io
-import zipfile
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from tlf._pages.model import GAP, PADDING, RULE, Document, Page, PageStyle, Row, Text, twips
+from trialdata import unzipped, zipped
 
 _W = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 _OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006"
@@ -41,7 +41,9 @@ def docx_bytes(document: Document) -> bytes:
     )
     saved = io.BytesIO()
     package.save(saved)
-    return _repacked(saved, body)
+    parts = unzipped(saved.getvalue())
+    parts["word/document.xml"] = parts["word/document.xml"].replace(b"<w:body>", b"<w:body>" + body.encode(), 1)
+    return zipped(parts)
 
 
 def _replace(element: Any, children: str) -> None:
@@ -89,20 +91,6 @@ def _describe(package: Any, document: Document) -> None:
         for key, relation in list(owner.rels.items()):
             if relation.reltype.endswith(("/thumbnail", "/stylesWithEffects", "/numbering", "/customXml")):
                 del owner.rels[key]
-
-
-def _repacked(saved: io.BytesIO, body: str) -> bytes:
-    """The package with its body, and without the time and system at which it was zipped."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(packed, "w") as target:
-        for name in source.namelist():
-            content = source.read(name)
-            if name == "word/document.xml":
-                content = content.replace(b"<w:body>", b"<w:body>" + body.encode(), 1)
-            entry = zipfile.ZipInfo(name)
-            entry.create_system = 0
-            target.writestr(entry, content, zipfile.ZIP_DEFLATED)
-    return packed.getvalue()
 
 
 def _run(text: str, *, bold: bool = False) -> str:

@@ -1,5 +1,7 @@
 """Reading and writing, with the format chosen by the file's extension."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from trialdata._clock import now
@@ -7,18 +9,21 @@ from trialdata._dataset import Dataset
 from trialdata._files import read_bytes, write_bytes
 from trialdata._findings import failure
 from trialdata._frames import Frame, as_frame
-from trialdata.formats._csv import read_csv
+from trialdata.formats._csv import dataset_csv_bytes, read_csv
+from trialdata.formats._dataset_json import json_bytes, read_json
 from trialdata.formats._excel import read_excel
-from trialdata.formats._parquet import read_parquet
-from trialdata.formats._sas7bdat import read_sas7bdat
+from trialdata.formats._excel_writer import excel_bytes
+from trialdata.formats._parquet import parquet_bytes, read_parquet
+from trialdata.formats._sas7bdat import read_sas7bdat, sas7bdat_bytes
+from trialdata.formats._xpt_limits import XPT_NAME
 from trialdata.formats._xpt_reader import read_xpt
 from trialdata.formats._xpt_writer import xpt_bytes
 
-EXTENSIONS = (".csv", ".xlsx", ".xpt", ".sas7bdat", ".parquet")
+EXTENSIONS = (".csv", ".xlsx", ".xpt", ".sas7bdat", ".parquet", ".json", ".ndjson")
 
 
 def read(path: str | Path, *, encoding: str | None = None, member: str | None = None) -> Dataset:
-    """Read a CSV, Excel, XPT, SAS7BDAT or Parquet file.
+    """Read a CSV, Excel, XPT, SAS7BDAT, Parquet or Dataset-JSON file.
 
     CSV and Excel cells are text, never guessed: `001` and `NA` stay as they are, and only an empty cell is missing.
     The other formats keep their own types. Each row's line or record number is in a hidden column, such as `@ae.csv`.
@@ -42,18 +47,31 @@ def read(path: str | Path, *, encoding: str | None = None, member: str | None = 
             return read_xpt(content, path, encoding, member)
         case ".sas7bdat":
             return read_sas7bdat(content, path, encoding)
+        case ".json" | ".ndjson":
+            return read_json(content, path)
         case _:
             return read_parquet(content, path)
 
 
 def write(dataset: Dataset | Frame, path: str | Path) -> None:
-    """Write an XPT version 5 file, with text in UTF-8. What the format cannot hold is refused by name, never cut.
+    """Write any format that `read` reads, with text in UTF-8 and as much of the metadata as the format holds.
 
-    A plain frame is named after the file, and has no labels.
+    XPT is version 5, and its dataset is named after the file. What a format cannot hold is refused by name, never cut.
+    A plain frame has no labels.
     """
     path = Path(path)
-    if path.suffix.lower() != ".xpt":
-        raise failure("unwritable-file", f"cannot write {path.name}", "Give the file the extension .xpt.")
     if not isinstance(dataset, Dataset):
         dataset = Dataset(path.stem.upper(), as_frame(dataset))
-    write_bytes(path, xpt_bytes(dataset, now()))
+    named = replace(dataset, name=path.stem.upper()) if XPT_NAME.fullmatch(path.stem) else dataset
+    writers: dict[str, Callable[[], bytes]] = {
+        ".csv": lambda: dataset_csv_bytes(dataset),
+        ".xlsx": lambda: excel_bytes(dataset, now()),
+        ".xpt": lambda: xpt_bytes(named, now()),
+        ".sas7bdat": lambda: sas7bdat_bytes(named),
+        ".parquet": lambda: parquet_bytes(dataset),
+        ".json": lambda: json_bytes(dataset, now()),
+        ".ndjson": lambda: json_bytes(dataset, now(), lines=True),
+    }
+    if path.suffix.lower() not in writers:
+        raise failure("unwritable-file", f"cannot write {path.name}", f"End its name with one of {', '.join(writers)}.")
+    write_bytes(path, writers[path.suffix.lower()]())

@@ -9,8 +9,9 @@ from pathlib import Path
 import polars as pl
 
 from trialdata._dataset import Dataset
-from trialdata._findings import failure
-from trialdata.formats._text import codec, text_dataset, undecodable
+from trialdata._findings import Finding, failure, plural, report
+from trialdata._frames import excerpt
+from trialdata.formats._text import as_text, codec, text_dataset, undecodable
 
 _MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _OTHER_SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -50,6 +51,22 @@ def _records(text: str, path: Path) -> Iterator[tuple[int, list[str]]]:
 def csv_bytes(frame: pl.DataFrame) -> bytes:
     """UTF-8 CSV that is safe to open in a spreadsheet: text that would run as a formula gets a leading apostrophe."""
     text = pl.col(pl.String)
-    is_formula = text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)
-    safe = frame.with_columns(pl.when(is_formula).then(text.str.replace("^", "'")).otherwise(text))
+    safe = frame.with_columns(pl.when(_is_formula(text)).then(text.str.replace("^", "'")).otherwise(text))
     return safe.with_columns(text.replace("", None)).write_csv().encode()
+
+
+def dataset_csv_bytes(dataset: Dataset) -> bytes:
+    """The values exactly, for programs to read. So a formula is reported, and not altered as `csv_bytes` would."""
+    data = dataset.data
+    for name in (name for name, dtype in data.schema.items() if dtype == pl.String):
+        if (risky := excerpt(dataset.frame, name).filter(_is_formula(pl.col(name)))).height:
+            message = (
+                f"{dataset.name}.{name} has {plural(risky.height, 'value')} that a spreadsheet would run as a formula"
+            )
+            report(Finding("formula", "warning", message, "To open it in a spreadsheet, write .xlsx instead.", risky))
+    cells = (as_text(name, dtype).fill_null("." + dataset.special_missing(name)) for name, dtype in data.schema.items())
+    return data.select(cells).write_csv().encode()
+
+
+def _is_formula(text: pl.Expr) -> pl.Expr:
+    return text.str.contains(_FORMULA) & ~text.str.contains(_PLAIN_NUMBER)

@@ -6,9 +6,14 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from trialdata._dataset import Dataset
+import polars as pl
+from polars.datatypes import DataTypeClass
+
+from trialdata._dataset import Dataset, Variable
 from trialdata._findings import failure, suggestion
-from trialdata.formats._text import text_dataset
+from trialdata._lineage import letters_column
+from trialdata.formats._excel_writer import DESCRIPTION, TYPES
+from trialdata.formats._text import from_iso8601, text_dataset
 
 
 def read_excel(content: bytes, path: Path, sheet: str | None) -> Dataset:
@@ -17,6 +22,7 @@ def read_excel(content: bytes, path: Path, sheet: str | None) -> Dataset:
     except Exception as error:  # openpyxl has no error class of its own for a damaged file
         message = f"{path.name} is not an Excel workbook that can be read ({error})"
         raise failure("unreadable-file", message, "Save it again as .xlsx, without a password.") from None
+    description = sheets.pop(DESCRIPTION, None)
     if sheet is None:
         filled = [name for name, rows in sheets.items() if any(map(any, rows))] or list(sheets)[:1]
         if len(filled) != 1:
@@ -26,7 +32,29 @@ def read_excel(content: bytes, path: Path, sheet: str | None) -> Dataset:
     if sheet not in sheets:
         raise failure("missing-member", f"{path.name} has no sheet {sheet}", suggestion(sheet, sheets))
     width = max(map(len, sheets[sheet]), default=0)
-    return text_dataset(path, enumerate((row + [""] * (width - len(row)) for row in sheets[sheet]), start=1))
+    dataset = text_dataset(path, enumerate((row + [""] * (width - len(row)) for row in sheets[sheet]), start=1))
+    return _as_described(dataset, description) if description else dataset
+
+
+def _as_described(dataset: Dataset, description: list[list[str]]) -> Dataset:
+    """Our own workbooks state their types, so that nothing need be guessed. A column that no longer fits stays text."""
+    frame, variables, name, label = dataset.frame, {}, dataset.name, dataset.label
+    for variable, words, kind, length, shown in ((row + [""] * 5)[:5] for row in description[1:]):
+        if kind == "dataset":
+            name, label = variable, words
+        elif variable in dataset.variables:
+            variables[variable] = Variable(words, int(length) if length.isdecimal() else None, shown)
+            if TYPES.get(kind, pl.String) is not pl.String:
+                frame = _typed(frame, frame[variable], TYPES[kind])
+    return Dataset(name, frame, label, variables)
+
+
+def _typed(frame: pl.DataFrame, text: pl.Series, dtype: DataTypeClass) -> pl.DataFrame:
+    letters = text.str.extract(r"^\.([A-Z_])$").alias(letters_column(text.name))
+    values = from_iso8601(text, dtype) if dtype.is_temporal() else text.cast(dtype, strict=False)
+    if values.count() + letters.count() < text.count():
+        return frame
+    return frame.with_columns(values, *([letters] if letters.count() else []))
 
 
 def _sheets(content: bytes) -> dict[str, list[list[str]]]:

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import polars as pl
+from polars.datatypes import DataTypeClass
 
 from trialdata._dataset import Dataset
-from trialdata._findings import Finding, TrialError, failure, plural
+from trialdata._findings import Finding, TrialError, failure, plural, report
 from trialdata._lineage import HIDDEN, numbered, row_word
 
 ENCODING_ADVICE = (
@@ -71,3 +72,33 @@ def _refuse_ragged(path: Path, width: int, body: Sequence[tuple[int, Sequence[st
         advice = "Cells are separated by commas, and one that holds a comma needs double quotes around it."
         records = numbered(records, path.name, [number for number, _ in ragged])
         raise TrialError(Finding("bad-row", "failure", message, advice, records))
+
+
+def as_text(name: str, dtype: pl.DataType) -> pl.Expr:
+    """A column as text that loses nothing: dates and times in ISO 8601, and whole numbers without `.0`."""
+    column = pl.col(name)
+    if dtype == pl.Datetime:
+        return column.dt.to_string("%Y-%m-%dT%H:%M:%S%.f")
+    if dtype == pl.Time:
+        return column.dt.to_string("%H:%M:%S%.f")
+    return column.cast(pl.String).str.strip_suffix(".0") if dtype.is_float() else column.cast(pl.String)
+
+
+def from_iso8601(text: pl.Series, dtype: DataTypeClass) -> pl.Series:
+    """Complete dates, datetimes or times; anything else becomes missing."""
+    if dtype is pl.Date:
+        return text.str.to_date("%Y-%m-%d", strict=False)
+    seconds = text.str.replace(r"(^|T)(\d\d:\d\d)$", "${1}${2}:00")
+    if dtype is pl.Time:
+        return seconds.str.to_time("%H:%M:%S%.f", strict=False)
+    return seconds.str.replace(r"^(.{10})$", "${1}T00:00:00").str.to_datetime(
+        "%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False
+    )
+
+
+def report_lost_letters(dataset: Dataset, target: str) -> None:
+    """For a format that has one missing value only."""
+    for name in dataset.variables:
+        if count := dataset.special_missing(name).count():
+            message = f"{target} loses the letters of {plural(count, 'special missing value')} in {dataset.name}.{name}"
+            report(Finding("special-missing", "warning", message, "XPT, SAS7BDAT and Parquet keep the letters."))
