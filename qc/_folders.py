@@ -8,12 +8,13 @@ from pathlib import Path
 from trialdata import DOCUMENT_EXTENSIONS, EXTENSIONS, failure, read_bytes
 
 KEYS_FILE = "keys.json"
+_NO_DATASETS = ("ars.json",)
 # What a run writes about itself, beside its datasets and outputs.
 _BOOKKEEPING = ("run.json", "lineage", "findings", "qc")
 
 
 def kind_of(path: Path) -> str:
-    extension = path.suffix.lower()
+    extension = "" if path.name in _NO_DATASETS else path.suffix.lower()
     return "dataset" if extension in EXTENSIONS else "document" if extension in DOCUMENT_EXTENSIONS else "file"
 
 

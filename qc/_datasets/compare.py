@@ -57,6 +57,9 @@ def _keys(a: Side, b: Side, rules: Rules, spec: DatasetSpec | None) -> tuple[lis
     absent = [key for key in spec.keys if key not in a.names or key not in b.names] if spec else []
     if spec and spec.keys and not absent:
         return list(spec.keys), []
+    stated = a.dataset.keys or b.dataset.keys
+    if stated and all(key in a.names and key in b.names for key in stated):
+        return list(stated), []
     why = f"The spec's key {absent[0]} is not on both sides" if absent else "No keys were given"
     return [], [f"{why}, so rows were paired by their order. One lost row then displaces all that follow."]
 

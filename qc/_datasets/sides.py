@@ -19,6 +19,7 @@ class Side:
     """Each variable's own spelling, by its name in upper case."""
     has_types: bool
     has_attributes: bool
+    is_sas: bool
     has_dates: bool
     """pandas holds a date as a datetime."""
 
@@ -57,6 +58,14 @@ def side_of(source: Path | Dataset | Frame, encoding: str | None) -> Side:
     if not counts:
         raise failure("unreadable-file", f"{name_of(dataset.frame)} has no variables")
     names = {name.upper() if counts[name.upper()] == 1 else name: name for name in dataset.variables}
-    is_text = isinstance(given, Dataset) and PurePath(name_of(dataset.frame)).suffix.lower() in (".csv", ".xlsx")
+    extension = PurePath(name_of(dataset.frame)).suffix.lower() if isinstance(given, Dataset) else ""
+    is_text = extension in (".csv", ".xlsx")
     described = any(variable.label or variable.length or variable.format for variable in dataset.variables.values())
-    return Side(dataset, names, not is_text, described, isinstance(given, Dataset | pl.DataFrame))
+    return Side(
+        dataset,
+        names,
+        not is_text,
+        described,
+        extension in (".xpt", ".sas7bdat"),
+        isinstance(given, Dataset | pl.DataFrame),
+    )

@@ -50,7 +50,7 @@ class Values:
 def values_of(name: str, a: Side, b: Side, specified: str | None) -> Values:
     kind = _type(name, a, b, specified)
     # SAS pads text with blanks, so its files cannot tell whether a value ends in one.
-    trim = a.has_attributes or b.has_attributes
+    trim = a.is_sas or b.is_sas
     return Values(kind, *(_converted(side, name, kind, trim=trim) for side in (a, b)))
 
 

@@ -227,3 +227,20 @@ def test_an_encoding_is_used_only_for_the_side_that_needs_it(saved, tmp_path):
     qc.assert_match(a, tmp_path / "b.csv", encoding="cp1252")
     with pytest.raises(TrialError, match="--encoding"):
         qc.compare(a, tmp_path / "b.csv")
+
+
+@pytest.mark.parametrize("first", ["xpt", "json"])
+@pytest.mark.parametrize("second", ["csv", "xlsx", "sas7bdat", "parquet", "json", "ndjson"])
+def test_a_dataset_matches_its_copy_in_each_format_that_we_write(adsl, tmp_path, first, second):
+    trialsmith.write(replace(adsl, frame=adsl.frame.with_columns(NOTE=pl.lit("5 µg"))), tmp_path / "adsl.xpt")
+    for extension in (second, first):
+        trialsmith.write(trialsmith.read(tmp_path / "adsl.xpt"), tmp_path / f"adsl.{extension}")
+    qc.assert_match(tmp_path / f"adsl.{first}", tmp_path / f"adsl.{second}")
+
+
+def test_dataset_json_gives_its_own_keys_and_keeps_blanks_at_the_end(adsl, tmp_path):
+    trialsmith.write(replace(adsl, keys=("USUBJID",)), tmp_path / "a.json")
+    other = adsl.data.reverse().with_columns(col("SITEID").replace("000", "000 "))
+    assert [row[:3] for row in found(tmp_path / "a.json", other)] == [
+        ("value", f"USUBJID=01-{at:03}", "SITEID") for at in (0, 3, 6, 9)
+    ]

@@ -58,8 +58,8 @@ def test_it_refuses_a_third_file_and_a_report_over_an_input(compare, tmp_path):
 
 
 def test_folders_are_paired_by_name_and_what_has_no_partner_is_listed(compare):
-    files = {"old__adam__adlb_csv": ADLB, "old__gone_csv": ADLB, "old__same_txt": "x", "old__define_xml": "1"}
-    files |= {"new__ADLB_csv": TURNED, "new__added_csv": ADLB, "new__same_txt": "x", "new__define_xml": "2"}
+    files = {"old__adam__adlb_csv": ADLB, "old__gone_csv": ADLB, "old__same_txt": "x", "old__ars_json": "1"}
+    files |= {"new__ADLB_csv": TURNED, "new__added_csv": ADLB, "new__same_txt": "x", "new__ars_json": "2"}
     done = compare("old new --json", new__keys_json='{"adlb": ["USUBJID", "PARAMCD"]}', **files)
     items = json.loads(done.stdout)["items"]
     assert done.exit_code == 1
@@ -70,7 +70,7 @@ def test_folders_are_paired_by_name_and_what_has_no_partner_is_listed(compare):
         "gone.csv": ("differs", ("file only in A", 1)),
         "added.csv": ("differs", ("file only in B", 1)),
         "same.txt": ("matched",),
-        "define.xml": ("not checked",),
+        "ars.json": ("not checked",),
     }
     assert compare("old new", new__gone_csv="").exit_code == 2
 
