@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -109,10 +110,10 @@ class Design:
 
 
 def trial_design(design: Design, title: str) -> dict[str, pl.DataFrame]:
-    """TS, TA, TE, TV and TI, as far as the design describes them. TS gets the title and the number of arms by itself."""
+    """TS, TA, TE, TV and TI, as far as the design describes them. TS gets the title and the number of arms unasked."""
     summary = {"TITLE": title or [], "NARMS": len(design.arms) or [], **design.summary}
     kinds = {"INCLUSION": design.inclusion, "EXCLUSION": design.exclusion}
-    domains = {
+    domains: dict[str, list[dict[str, Any]]] = {
         "TS": [
             {
                 "TSSEQ": number,
@@ -170,6 +171,6 @@ def trial_design(design: Design, title: str) -> dict[str, pl.DataFrame]:
     return {name: pl.DataFrame(rows, infer_schema_length=None) for name, rows in domains.items() if rows}
 
 
-def _values(given: object) -> list[Value]:
+def _values(given: Any) -> list[Value]:
     several = given if isinstance(given, list | tuple) else [given]
     return [value if isinstance(value, Value) else Value(value) for value in several]

@@ -99,7 +99,8 @@ class _Event:
             yield self.catalogues["analyses"].add(
                 (output.id, *key),
                 name=row or "Subjects in the population",
-                **{name: _term(name, getattr(output, name)) for name in _UNSTATED},
+                reason=_term("reason", output.reason),
+                purpose=_term("purpose", output.purpose),
                 **self._scope(output, dataset, condition),
                 methodId=used["id"],
                 orderedGroupings=[
