@@ -1,7 +1,20 @@
-"""Specs and codelists: the single source of what a dataset holds."""
+"""Specs, codelists and define.xml: the single source of what a dataset holds."""
 
 from metadata._apply import apply_spec
-from metadata._read import read_spec
+from metadata._define import define_files
+from metadata._parts import Document
+from metadata._reading import read_spec
 from metadata._spec import Codelist, DatasetSpec, Spec, VariableSpec
+from metadata._write import write_spec
 
-__all__ = ["Codelist", "DatasetSpec", "Spec", "VariableSpec", "apply_spec", "read_spec"]
+__all__ = [
+    "Codelist",
+    "DatasetSpec",
+    "Document",
+    "Spec",
+    "VariableSpec",
+    "apply_spec",
+    "define_files",
+    "read_spec",
+    "write_spec",
+]

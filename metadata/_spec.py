@@ -7,6 +7,7 @@ from typing import Literal
 import polars as pl
 from polars.datatypes import DataTypeClass
 
+from metadata._parts import AnalysisResult, Dictionary, Document, Note, Where
 from trialdata import failure, suggestion, temporal_type
 
 Type = Literal["text", "integer", "float", "date", "datetime", "time"]
@@ -28,6 +29,13 @@ class Codelist(Mapping[str, str]):
     decodes: Mapping[str, str]
     """Each term's text for people; the term itself where the spec gives none."""
     collected: Mapping[str, str] = field(default_factory=dict)
+    label: str = ""
+    code: str = ""
+    """The NCI code of the codelist, if it is CDISC's or a part of one."""
+    codes: Mapping[str, str] = field(default_factory=dict)
+    """The NCI codes of the terms. A term without one, in a codelist that has one, is the sponsor's extension."""
+    terminology: Literal["SDTM", "ADaM"] = "SDTM"
+    comment: Note | None = None
 
     @property
     def terms(self) -> list[str]:
@@ -42,22 +50,53 @@ class Codelist(Mapping[str, str]):
     def __len__(self) -> int:
         return len({*self.decodes, *self.collected})
 
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Codelist):
+            return vars(self) == vars(other) and self.terms == other.terms
+        return super().__eq__(other)
+
 
 @dataclass(frozen=True, kw_only=True)
-class VariableSpec:
-    name: str
+class ItemSpec:
+    """What can be said both of a variable and of some of its values."""
+
     label: str
-    type: Type
     length: int | None = None
+    decimals: int | None = None
     format: str = ""
     codelist: Codelist | None = None
+    dictionary: Dictionary | None = None
     origin: str = ""
+    origin_source: str = ""
+    document: str = ""
+    pages: str = ""
+    predecessor: str = ""
     method: str = ""
+    """The derivation in words. `method_id` leads to the rest of it in `Spec.methods`."""
+    method_id: str = ""
+    comment: Note | None = None
+    mandatory: bool | None = None
+    place: str = field(default="the spec", compare=False)
+    """The file and line that state it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValueSpec(ItemSpec):
+    """Value-level metadata: a variable on the records that meet `where`."""
+
+    where: Where
+    type: Type | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class VariableSpec(ItemSpec):
+    name: str
+    type: Type
+    role: str = ""
+    values: tuple[ValueSpec, ...] = ()
     source: str = ""
     value: str = ""
     conversion: str = ""
-    place: str = "the spec"
-    """The file and line that state it."""
 
     @property
     def is_iso8601(self) -> bool:
@@ -82,6 +121,22 @@ class DatasetSpec:
     structure: str = ""
     sources: tuple[str, ...] = ()
     """The raw forms of a dataset that needs no program."""
+    subclass: str = ""
+    comment: Note | None = None
+
+    @property
+    def is_analysis(self) -> bool:
+        return self.name.startswith("AD")
+
+    @property
+    def is_reference(self) -> bool:
+        """Whether it is about the trial, and not about subjects."""
+        return not {"USUBJID", "APID", "POOLID"} & set(self.variables)
+
+    @property
+    def is_repeating(self) -> bool:
+        """Whether a subject can have several records."""
+        return not self.is_reference and not set(self.keys) <= {"STUDYID", "USUBJID", "SUBJID"}
 
 
 @dataclass(frozen=True)
@@ -90,6 +145,13 @@ class Spec:
 
     datasets: Mapping[str, DatasetSpec]
     codelists: Mapping[str, Codelist]
+    methods: Mapping[str, Note] = field(default_factory=dict)
+    comments: Mapping[str, Note] = field(default_factory=dict)
+    dictionaries: Mapping[str, Dictionary] = field(default_factory=dict)
+    documents: tuple[Document, ...] = ()
+    results: tuple[AnalysisResult, ...] = ()
+    standards: Mapping[str, str] = field(default_factory=dict)
+    """The versions that the spec states, of SDTMIG, ADaMIG, SDTM CT and ADaM CT."""
 
     def __getitem__(self, dataset: str) -> DatasetSpec:
         if dataset.upper() not in self.datasets:
@@ -100,3 +162,10 @@ class Spec:
         if name not in self.codelists:
             raise failure("bad-spec", f"the spec has no codelist {name}", suggestion(name, self.codelists))
         return self.codelists[name]
+
+    def method_of(self, item: ItemSpec, name: str) -> Note | None:
+        """An item's method in full. One that is not among `methods` gets the id `name`."""
+        listed = self.methods.get(item.method_id)
+        if listed and listed.description == item.method:
+            return listed
+        return Note(item.method_id or name, item.method) if item.method else None
