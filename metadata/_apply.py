@@ -43,7 +43,7 @@ def apply_spec(data: Frame, spec: DatasetSpec) -> Dataset:
         name: Variable(variable.label, variable.length, variable.format or default_format(frame.schema[name]))
         for name, variable in spec.variables.items()
     }
-    dataset = Dataset(spec.name, frame, spec.label, variables)
+    dataset = Dataset(spec.name, frame, spec.label, variables, spec.keys)
     _fail_on([*_duplicates(frame, spec), *(found for found in xpt_findings(dataset) if found.severity == "failure")])
     for found in _stray_terms(frame, spec):
         report(found)

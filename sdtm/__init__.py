@@ -8,10 +8,11 @@ from sdtm._results import standardize, to_long
 from sdtm._sequence import add_sequence
 from sdtm._supplemental import supplemental
 from sdtm._timing import add_baseline_flag, add_epoch, add_study_day, add_visits
-from sdtm._trial_design import Design, trial_design
+from sdtm._trial_design import DESIGN_SECTIONS, Design, trial_design
 from trialdata import Interval, interval, merge, number, recode, stack, summarize
 
 __all__ = [
+    "DESIGN_SECTIONS",
     "ClockOffsets",
     "Design",
     "Interval",

@@ -32,6 +32,7 @@ def continue_long_text(frame: pl.DataFrame, spec: DatasetSpec) -> Continued:
     for name, variable in spec.variables.items():
         if frame.schema.get(name) != pl.String or name in spec.keys or (variable.length or MAX_TEXT) < MAX_TEXT:
             continue
+        frame = frame.with_columns(pl.col(name).str.strip_chars_end(" "))
         is_long = pl.col(name).str.len_bytes() > MAX_TEXT
         long = frame.filter(is_long)
         pieces = {text: _pieces(text) for text in long[name].unique()}

@@ -109,6 +109,9 @@ class Design:
                 raise failure("bad-argument", f"design.summary has no parameter {code}", advice)
 
 
+DESIGN_SECTIONS = (Design, Value, Element, Arm, Visit)
+
+
 def trial_design(design: Design, title: str) -> dict[str, pl.DataFrame]:
     """TS, TA, TE, TV and TI, as far as the design describes them. TS gets the title and the number of arms unasked."""
     summary = {"TITLE": title or [], "NARMS": len(design.arms) or [], **design.summary}

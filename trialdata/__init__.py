@@ -76,6 +76,7 @@ from trialdata.formats import (
     temporal_type,
     to_sas_numbers,
     write,
+    write_cell,
     xpt_bytes,
     xpt_findings,
 )
@@ -162,6 +163,7 @@ __all__ = [
     "visible",
     "write",
     "write_bytes",
+    "write_cell",
     "xpt_bytes",
     "xpt_findings",
     "zipped",

@@ -28,7 +28,7 @@ def as_frame(data: Frame) -> pl.DataFrame:
     if not isinstance(data, pl.DataFrame):
         if not is_frame(data):
             raise failure("bad-argument", f"expected a polars or pandas DataFrame, not {type(data).__name__}")
-        data = pl.from_pandas(data)
+        data = _from_pandas(data)
     fixes = []
     for series in data.iter_columns():
         column = pl.col(series.name)
@@ -37,6 +37,16 @@ def as_frame(data: Frame) -> pl.DataFrame:
         elif series.dtype == pl.String and _may_be_blank(series):
             fixes.append(pl.when(column.str.strip_chars() != "").then(column))
     return data.with_columns(fixes) if fixes else data
+
+
+def _from_pandas(data: "pd.DataFrame") -> pl.DataFrame:
+    try:
+        return pl.from_pandas(data)
+    except (TypeError, ValueError) as error:
+        kinds = {name: sorted({type(value).__name__ for value in values.dropna()}) for name, values in data.items()}
+        mixed = [f"{name} holds {' and '.join(held)}" for name, held in kinds.items() if len(held) > 1]
+        message = f"the pandas frame cannot be read: {'; '.join(mixed) or error}"
+        raise failure("bad-type", message, "Give each column one type and a name of its own.") from None
 
 
 def _may_be_blank(text: pl.Series) -> bool:

@@ -4,18 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from metadata import Spec, apply_spec, read_spec
+    from metadata import Spec, apply_spec, read_spec, write_spec
     from trialdata import Dataset, Finding, FindingWarning, TrialError, Variable, read, write
     from trialsmith._programs import dataset, domain, output, step
     from trialsmith._run import run
+    from trialsmith._submission.folders import package
     from trialsmith._trace import trace
 
 # Imported on first use, so that the command line answers at once.
 _HOMES = {
-    "metadata": ["Spec", "apply_spec", "read_spec"],
+    "metadata": ["Spec", "apply_spec", "read_spec", "write_spec"],
     "trialdata": ["Dataset", "Finding", "FindingWarning", "TrialError", "Variable", "read", "write"],
     "trialsmith._programs": ["dataset", "domain", "output", "step"],
     "trialsmith._run": ["run"],
+    "trialsmith._submission.folders": ["package"],
     "trialsmith._trace": ["trace"],
 }
 
@@ -30,12 +32,14 @@ __all__ = [
     "dataset",
     "domain",
     "output",
+    "package",
     "read",
     "read_spec",
     "run",
     "step",
     "trace",
     "write",
+    "write_spec",
 ]
 
 if not TYPE_CHECKING:

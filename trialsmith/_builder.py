@@ -2,8 +2,9 @@
 
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +25,13 @@ from trialdata import (
     visible,
     write_bytes,
 )
+from trialsmith._conformance import CONFORMANCE, conformance
 from trialsmith._delivery import without_subjects
+from trialsmith._export import STANDARDS, Published, Standard, definition_files
 from trialsmith._extracts import Extracts
 from trialsmith._lineage import with_raw_lines
 from trialsmith._mistakes import findings_of, line_of
-from trialsmith._products import Input, Product, binder, product_of, sha256
+from trialsmith._products import Input, Product, binder, export, product_of, sha256, titles_of
 from trialsmith._programs import Program, within_population
 from trialsmith._qc_stage import checked, hashes_of
 from trialsmith._record import Judged, Outcome, judged
@@ -46,6 +49,8 @@ class Builder:
             name: program for program in study.programs for name in program.makes if program.stage != "tlf"
         }
         self._lineage: dict[str, pl.DataFrame] = {}
+        self._published: list[Published] = []
+        self._exported: dict[str, str] = {}
         self._outputs: list[Product] = []
 
     def build(self, program: Program) -> Outcome:
@@ -63,14 +68,52 @@ class Builder:
             )
             with tlf.following(tlf.Conventions(self._study.spec, list(settings.treatments), settings.numbers)):
                 returned = program.function(**arguments, **program.given)
-            return product_of(returned, program, self._provenance(program, inputs), self._study, self.time)
+            provenance = self._provenance(program, inputs)
+            if program.stage == "tlf":
+                provenance = replace(provenance, hashes=self.with_hashes(provenance.hashes))
+            return product_of(returned, program, provenance, self._study, self.time)
 
         outcome = self._attempt(program.name, program.stage, program.file, make, inputs)
         absent = [name for name in program.needs if name.startswith(_RAW) and name not in inputs]
         return replace(outcome, inputs=self._provenance(program, inputs).hashes, lacking=absent)
 
+    def export(self) -> Outcome:
+        """Write every dataset that was built. It comes before the outputs, which name the files' hashes."""
+        built, self._published = self._published, []
+        outcome = self._attempt("export", "run", "the export", lambda: export(built, self._study, self.time), {})
+        self._exported = dict(outcome.files)
+        return outcome
+
+    def define(self, standard: Standard) -> Outcome:
+        """Write a define.xml, unless it would leave out a dataset and so pass for the whole."""
+        name, titles = f"{standard}_define", titles_of(self._study, self._outputs)
+        if lacking := self._unexported([standard]):
+            return Outcome(name, "run", "skipped", f"needs {lacking}")
+
+        def make() -> Product:
+            return Product(files=definition_files(standard, self._published, titles, self._study, self.time))
+
+        return self._attempt(name, "run", "spec", make, {})
+
+    def conform(self) -> Outcome:
+        """The conformance checks. On part of a study, they would report what is only missing."""
+        if lacking := self._unexported(STANDARDS):
+            return Outcome(CONFORMANCE, "run", "skipped", f"needs {lacking}")
+        make = partial(conformance, self._published, self._study, self._out)
+        return self._attempt(CONFORMANCE, "run", "the conformance checks", make, {})
+
+    def _unexported(self, standards: Collection[str]) -> str:
+        written = {made.dataset.name.lower() for made in self._published}
+        planned = (name for name, program in self._planned.items() if program.stage in standards)
+        return ", ".join(name.upper() for name in planned if name not in written)
+
+    def with_hashes(self, hashes: Mapping[str, str]) -> dict[str, str]:
+        """With those of the exported datasets filled in. A dataset that was not exported has none."""
+        filled = {name: digest or self._exported.get(name) for name, digest in hashes.items()}
+        return {name: digest for name, digest in filled.items() if digest}
+
     def finish(self) -> Outcome:
-        """What belongs to the run as a whole: results.csv, all.pdf, and a word on extracts that nothing reads."""
+        """What belongs to the outputs as a whole, and a word on extracts that nothing reads."""
 
         def make() -> Product:
             wanted = {
@@ -147,9 +190,8 @@ class Builder:
                     {} if isinstance(error, TrialError) else {log: "".join(traceback.format_exception(error)).encode()}
                 )
 
-        findings, tables = self._filed(
-            name, [without_subjects(each) for each in found] if self._study.delivery else found
-        )
+        shown = [without_subjects(each) for each in found] if self._study.delivery else found
+        findings, tables = self._filed(name, shown, product.concerns)
         failures = [verdict.finding for verdict in findings if verdict.counts_as("failure")]
         files = {**({} if failures else product.files), **tables, **logs}
         if self._study.delivery:
@@ -161,6 +203,7 @@ class Builder:
         if not failures:
             self._values |= product.values
             self._lineage |= product.lineage
+            self._published += product.published
             self._outputs += [replace(product, files={})] if product.document else []
         return Outcome(
             name,
@@ -185,7 +228,9 @@ class Builder:
                 return replace(finding, message=message, advice=suggestion(extract.lacks[0], visible(extract.frame)))
         return finding
 
-    def _filed(self, name: str, found: Sequence[Finding]) -> tuple[list[Judged], dict[str, bytes]]:
+    def _filed(
+        self, name: str, found: Sequence[Finding], concerns: Mapping[str, str]
+    ) -> tuple[list[Judged], dict[str, bytes]]:
         """Each finding once, in a fixed order (polars reports from several threads), with a file of its records."""
         distinct = {(finding.kind, finding.message, finding.table().write_csv()): finding for finding in found}
         findings = []
@@ -194,7 +239,9 @@ class Builder:
             finding = replace(finding, records=with_raw_lines(finding.records, self._lineage.get))
             path = f"findings/{name}-{len(files) + 1}.csv" if finding.records.height else ""
             files |= {path: csv_bytes(finding.table())} if path else {}
-            findings.append(replace(judged(finding, name, self._study.settings.findings), records_file=path))
+            dataset = concerns.get(finding.message, "")
+            verdict = judged(finding, dataset.lower() or name, self._study.settings.findings)
+            findings.append(replace(verdict, records_file=path, dataset=dataset))
         return findings, files
 
 

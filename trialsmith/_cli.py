@@ -104,6 +104,69 @@ def compare(
 
 
 @app.command()
+def check(
+    path: Annotated[Path, typer.Argument(help="A dataset, or a folder of them with any define.xml files.")],
+    terminology: Annotated[
+        list[Path] | None, typer.Option(help="The text file of an NCI EVS release. May be repeated.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of the datasets that are not UTF-8, such as cp1252.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the report.")] = False,
+) -> None:
+    """Check datasets against the CDISC guides, the terminology, their define.xml and each other.
+
+    Exit status: 0 no errors, 1 errors, 2 could not check.
+    """
+    from trialsmith._conformance import check_path
+
+    with _plain_errors():
+        checked = check_path(path, terminology or [], encoding)
+    typer.echo(checked.to_json() if as_json else checked)
+    raise typer.Exit(checked.exit_status)
+
+
+@app.command()
+def convert(
+    source: Annotated[Path, typer.Argument(help="A CSV, Excel, XPT, SAS7BDAT, Parquet, Dataset-JSON or NDJSON file.")],
+    target: Annotated[Path, typer.Argument(help="The file to write, in the format of its extension.")],
+    encoding: Annotated[str | None, typer.Option(help="Of a source that is not UTF-8, such as cp1252.")] = None,
+    member: Annotated[str | None, typer.Option(help="The dataset or sheet, if the source holds several.")] = None,
+) -> None:
+    """Convert a dataset, keeping labels, formats and lengths wherever the target can hold them."""
+    from trialdata import collect_findings, failure, plural, read, write
+
+    with _plain_errors(), collect_findings() as found:
+        if source.exists() and target.exists() and source.samefile(target):
+            raise failure("unwritable-file", f"{target} is the source itself", "Choose another name.")
+        dataset = read(source, encoding=encoding, member=member)
+        write(dataset, target)
+    for finding in found:
+        typer.echo(finding.describe(), err=True)
+    typer.echo(
+        f"Wrote {target}: {plural(dataset.frame.height, 'record')}, {plural(len(dataset.variables), 'variable')}."
+    )
+    raise typer.Exit(int(any(finding.severity == "error" for finding in found)))
+
+
+@app.command()
+def package(
+    out: Annotated[Path, typer.Argument(help="The output folder of a finished run.")],
+    target: Annotated[Path, typer.Argument(help="A folder that is empty or does not exist yet.")],
+    study: Annotated[Path | None, typer.Option(help="The study's folder, if it has moved since the run.")] = None,
+    raw: Annotated[Path | None, typer.Option(help="The folder of raw extracts, if it has moved.")] = None,
+) -> None:
+    """Lay a run out as eCTD module 5, with checksums and draft reviewer's guides.
+
+    Exit status: 0 written, 1 written but the run has unexplained errors, 2 refused.
+    """
+    from trialsmith._submission.folders import package
+
+    with _plain_errors():
+        written = package(out, target, study=study, raw=raw)
+    typer.echo(written)
+    raise typer.Exit(written.exit_status)
+
+
+@app.command()
 def new(
     folder: Annotated[Path, typer.Argument(help="A folder that is empty or does not exist yet.")],
     source: Annotated[

@@ -38,9 +38,8 @@ class Extracts:
             raise failure("missing-file", f"there are no raw extracts: {folder} is not a folder", advice)
         self._settings = settings
         self._files: dict[str, list[Path]] = {}
-        for path in sorted(folder.iterdir()):
-            if path.suffix.lower() in EXTENSIONS and not path.name.startswith((".", "~$")):
-                self._files.setdefault(_form_name(path), []).append(path)
+        for path in extracts_in(folder):
+            self._files.setdefault(_form_name(path), []).append(path)
         self.read: dict[str, Extract] = {}
 
     @property
@@ -74,6 +73,11 @@ class Extracts:
             lacks = [name for name in parts if name not in frame.columns]
             frame = frame if lacks else _with_subject(frame, pattern, parts, path.name)
         return Extract(path.name, frame, hashlib.sha256(read_bytes(path)).hexdigest(), lacks)
+
+
+def extracts_in(folder: Path) -> list[Path]:
+    found = sorted(folder.iterdir())
+    return [path for path in found if path.suffix.lower() in EXTENSIONS and not path.name.startswith((".", "~$"))]
 
 
 def _form_name(path: Path) -> str:

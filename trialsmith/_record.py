@@ -1,6 +1,7 @@
 """What a run did, program by program, and run.json."""
 
 import json
+import platform
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,6 +16,8 @@ from trialsmith._settings import FindingRule
 FILE = "run.json"
 QC_REPORT = "qc/report.html"
 FORMAT_VERSION = 1
+# Those that bear on a number or a figure.
+_LIBRARIES = ("polars", "numpy", "scipy", "pandas", "statsmodels", "matplotlib")
 Status = Literal["built", "failed", "skipped"]
 
 
@@ -25,6 +28,8 @@ class Judged:
     finding: Finding
     accepted: str | None = None
     records_file: str = ""
+    dataset: str = ""
+    """Of a conformance finding."""
 
     def counts_as(self, severity: Severity) -> bool:
         return not self.accepted and self.finding.severity == severity
@@ -65,6 +70,7 @@ class Run:
     _time: datetime
     _outcomes: Sequence[Outcome]
     _delivery: str | None = None
+    _sources: Mapping[str, Any] | None = None
 
     @property
     def findings(self) -> list[Finding]:
@@ -104,15 +110,18 @@ class Run:
 
 
 def run_json(run: Run) -> bytes:
-    """It holds no duration and no absolute path, so that the same input gives the same bytes."""
+    """It holds no duration and not its own place, so that the same input gives the same bytes."""
     record = {
         "format_version": FORMAT_VERSION,
         "trialsmith": version("trialsmith"),
+        "software": {"Python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}},
         "study": run._study,
         "delivery": run._delivery,
+        "blinded": False,
         "time": run._time.isoformat(),
         "exit_status": run.exit_status,
         "qc": next((outcome.qc for outcome in run._outcomes if outcome.qc), None),
+        "sources": run._sources,
         "programs": [
             {
                 "name": outcome.name,
@@ -126,6 +135,7 @@ def run_json(run: Run) -> bytes:
                     {
                         "kind": found.finding.kind,
                         "severity": found.finding.severity,
+                        "dataset": found.dataset or None,
                         "message": found.finding.message,
                         "advice": found.finding.advice,
                         "accepted": found.accepted,

@@ -1,6 +1,6 @@
 """A run: every program of a study, in order, with its progress shown."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,9 +13,11 @@ from trialdata import remove, write_bytes
 from trialsmith._builder import Builder
 from trialsmith._bundled import bundled, find_study
 from trialsmith._delivery import narrowed_to, require_own_folder
+from trialsmith._export import STANDARDS
 from trialsmith._extracts import Extracts
 from trialsmith._qc_stage import qc_folder
 from trialsmith._record import FILE, Outcome, Run, files_of_last_run, run_json
+from trialsmith._sources import sources_of
 from trialsmith._study import Study, load_study
 
 _LOOKS = {"built": ("built", "green"), "failed": ("FAILED", "bold red"), "skipped": ("skipped", "yellow")}
@@ -48,25 +50,41 @@ def run(
     loaded = narrowed_to(loaded, delivery) if delivery else loaded
     require_own_folder(out, delivery)
     against = qc_folder(loaded, qc, own_extracts=raw is None)
-    builder = Builder(loaded, Extracts(Path(raw or folder / "raw"), loaded.settings.raw), out)
+    raw = Path(raw or folder / "raw")
+    builder = Builder(loaded, Extracts(raw, loaded.settings.raw), out)
+    sources = None if delivery else sources_of(folder, raw, out)
     # What the last run wrote goes first, so that nothing stale can pass for current if this one fails or is stopped.
     remove([*files_of_last_run(out), out / FILE])
-    done = Run(out, loaded.settings.study.id, builder.time, list(_with_progress(builder, loaded, against)), delivery)
+    outcomes = list(_with_progress(builder, loaded, against))
+    outcomes = [replace(outcome, inputs=builder.with_hashes(outcome.inputs)) for outcome in outcomes]
+    done = Run(out, loaded.settings.study.id, builder.time, outcomes, delivery, sources)
     write_bytes(out / FILE, run_json(done))
     return done
 
 
+def _stages(
+    builder: Builder, study: Study, qc: Path | None, done: Sequence[Outcome]
+) -> Iterator[tuple[str, Callable[[], Outcome]]]:
+    yield from ((each.name, partial(builder.build, each)) for each in study.programs if each.stage != "tlf")
+    if not study.delivery:
+        yield "export", builder.export
+    yield from ((each.name, partial(builder.build, each)) for each in study.programs if each.stage == "tlf")
+    yield "all.pdf", builder.finish
+    standards = [name for name in STANDARDS if any(each.stage == name for each in study.programs)]
+    if standards and not study.delivery:
+        yield from ((f"{name} define", partial(builder.define, name)) for name in standards)
+        yield "conformance", builder.conform
+    if qc:
+        yield "QC", partial(builder.check, qc, done)
+
+
 def _with_progress(builder: Builder, study: Study, qc: Path | None) -> Iterator[Outcome]:
     console = Console(stderr=True, soft_wrap=True)
-    width = max((len(program.name) for program in study.programs), default=0)
     columns = (BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         done: list[Outcome] = []
-        stages: list[tuple[str, Callable[[], Outcome]]] = [
-            *((program.name, partial(builder.build, program)) for program in study.programs),
-            ("all.pdf", builder.finish),
-            *([("QC", partial(builder.check, qc, done))] if qc else []),
-        ]
+        stages = list(_stages(builder, study, qc, done))
+        width = max(len(name) for name, _ in stages)
         task = progress.add_task("", total=len(stages))
         for name, stage in stages:
             progress.update(task, description=name)
@@ -83,7 +101,7 @@ def _with_progress(builder: Builder, study: Study, qc: Path | None) -> Iterator[
 
 def _line(outcome: Outcome, width: int) -> Text:
     word, look = _LOOKS[outcome.status]
-    word = "done" if outcome.qc and outcome.status == "built" else word
+    word = "done" if outcome.stage == "run" and outcome.status == "built" else word
     name = outcome.name.upper() if outcome.stage in ("sdtm", "adam") else outcome.name
     detail = f"{outcome.summary:>15}  {outcome.seconds:.1f} s" if outcome.status == "built" else outcome.summary
     return Text.assemble(f"{outcome.stage:<4}  {name:<{width}}  ", (f"{word:<7}", look), f"  {detail}")

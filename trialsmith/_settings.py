@@ -8,6 +8,7 @@ from typing import Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
+from sdtm import DESIGN_SECTIONS, Design
 from tlf import Numbers, PageStyle
 from trialdata import Finding, TrialError, failure, read_bytes, suggestion
 
@@ -75,14 +76,20 @@ class QCSettings(_Section):
     explained: list[Explanation] = []
 
 
+class Checks(_Section):
+    terminology: list[str] = []
+
+
 class Settings(_Section):
     study: Identity
     treatments: dict[str, int | float] = {}
     populations: dict[str, str] = {}
+    design: Design | None = None
     raw: Raw = Raw()
     page: PageStyle = PageStyle()
     numbers: Numbers = Numbers()
     findings: list[FindingRule] = []
+    conformance: Checks = Checks()
     deliveries: dict[str, list[str]] = {}
     tolerances: list[ToleranceRule] = []
 
@@ -90,8 +97,8 @@ class Settings(_Section):
 _Model = TypeVar("_Model", bound=_Section)
 _KEYS = [
     *(key for model in (QCSettings, ToleranceRule, Explanation) for key in model.model_fields),
-    *(key for model in (Settings, Identity, Raw, Form, FindingRule) for key in model.model_fields),
-    *(key.name for section in (PageStyle, Numbers) for key in fields(section)),
+    *(key for model in (Settings, Identity, Raw, Form, FindingRule, Checks) for key in model.model_fields),
+    *(key.name for section in (PageStyle, Numbers, *DESIGN_SECTIONS) for key in fields(section)),
 ]
 
 

@@ -13,10 +13,12 @@ from typing import NoReturn
 
 from metadata import Spec, read_spec
 from trialdata import failure
+from trialsmith._design import with_trial_design
 from trialsmith._domains import program_from_spec
 from trialsmith._programs import MARK, Program, Stage
 from trialsmith._settings import Settings, read_settings
 
+DOCUMENTS = "documents"
 _STAGES: Sequence[Stage] = ("step", "sdtm", "adam", "tlf")
 
 
@@ -48,6 +50,9 @@ def load_study(folder: Path) -> Study:
         ]
 
     made = {name for program in programs for name in program.makes}
+    spec, design = with_trial_design(spec, settings, made)
+    programs += design
+    made |= {program.name for program in design}
     for name, dataset in spec.datasets.items():
         if name.lower() in made:
             continue

@@ -1,5 +1,5 @@
-"""Double programming: compare datasets, results, finished tables and folders."""
+"""Double programming, and conformance checks."""
 
-from qc import Comparison, assert_match, compare
+from qc import Comparison, Conformance, assert_match, check, compare
 
-__all__ = ["Comparison", "assert_match", "compare"]
+__all__ = ["Comparison", "Conformance", "assert_match", "check", "compare"]

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from trialdata import Finding, plural
 
@@ -37,6 +37,8 @@ class Conformance:
     """Findings that are about no one dataset are under the empty name."""
     skipped: Sequence[SkippedRule]
     """The rules that could not run, and why."""
+    accepted: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """By rule and message, the reason for which a study accepts a finding."""
 
     @property
     def findings(self) -> list[Finding]:
@@ -45,8 +47,8 @@ class Conformance:
 
     @property
     def exit_status(self) -> int:
-        """1 if there is an error, and otherwise 0."""
-        return int(any(finding.severity == "error" for finding in self.findings))
+        """1 if there is an error that is not accepted, and otherwise 0."""
+        return int(any(finding.severity == "error" and not self._reason(finding) for finding in self.findings))
 
     def to_json(self) -> str:
         """Everything in the report, with the first 1,000 records of each finding."""
@@ -57,6 +59,7 @@ class Conformance:
                 "dataset": dataset or None,
                 "message": finding.message,
                 "advice": finding.advice,
+                "accepted": self._reason(finding),
                 "record_count": finding.records.height,
                 "records": finding.table().head(_RECORDS_IN_JSON).to_dicts(),
             }
@@ -72,10 +75,12 @@ class Conformance:
 
     def __str__(self) -> str:
         described = [
-            f"{finding.severity} [{finding.kind}]{finding.describe().removeprefix(finding.severity)}"
+            f"accepted [{finding.kind}]: {finding.message}\n  {self._reason(finding)}"
+            if self._reason(finding)
+            else f"{finding.severity} [{finding.kind}]{finding.describe().removeprefix(finding.severity)}"
             for finding in self.findings
         ]
-        summary = f"{plural(len(self.datasets), 'dataset')} checked: {_tally(self.findings) or 'no findings'}."
+        summary = f"{plural(len(self.datasets), 'dataset')} checked: {self._tally(self.findings) or 'no findings'}."
         return "\n\n".join(filter(None, [self._listing(), *described, self._not_run(), summary]))
 
     __repr__ = __str__
@@ -88,7 +93,7 @@ class Conformance:
         lines = []
         for name, dataset in self.datasets.items():
             size = plural(dataset.records, "record") if dataset.records else "empty"
-            remarks = filter(None, [_tally(self.findings_by_dataset.get(name, [])), dataset.note])
+            remarks = filter(None, [self._tally(self.findings_by_dataset.get(name, [])), dataset.note])
             lines.append(f"{dataset.standard or '':4}  {name:8}  {size:>17}  {'; '.join(remarks)}".rstrip())
         return "\n".join(lines)
 
@@ -98,7 +103,11 @@ class Conformance:
             rules.setdefault(skipped.reason, []).append(skipped.rule)
         return "\n".join(f"not run, because {reason}: {', '.join(ids)}" for reason, ids in rules.items())
 
+    def _reason(self, finding: Finding) -> str | None:
+        return self.accepted.get((finding.kind, finding.message))
 
-def _tally(findings: Sequence[Finding]) -> str:
-    severities = [finding.severity for finding in findings]
-    return ", ".join(plural(severities.count(level), level) for level in ("error", "warning") if level in severities)
+    def _tally(self, findings: Sequence[Finding]) -> str:
+        severities = [finding.severity for finding in findings if not self._reason(finding)]
+        counts = [plural(severities.count(level), level) for level in ("error", "warning") if level in severities]
+        accepted = len(findings) - len(severities)
+        return ", ".join([*counts, *([f"{accepted} accepted"] if accepted else [])])

@@ -7,7 +7,7 @@ from typing import Any
 
 from qc._items import Item
 from qc._reports.text import LETTERS, examples, extent, kind_text
-from trialdata import now
+from trialdata import now, write_cell
 
 _COLOURS = {"matched": "#DDF1E0", "explained": "#DCE9F9", "differs": "#FBDCDA", "could not compare": "#FBDCDA"}
 _PER_GROUP = 1000
@@ -64,12 +64,7 @@ def _sheet(book: Any, name: str, heads: Mapping[str, int], lines: Iterable[Seque
     number = 0
     for number, line in enumerate(lines, start=1):
         for at, (head, value) in enumerate(zip(heads, line, strict=False)):
-            if isinstance(value, int):
-                sheet.write_number(number, at, value, plain)
-            elif value:
-                # The writer takes text between these tags for its own markup.
-                text = f"{value} " if value.endswith("</r>") else value
-                sheet.write_string(number, at, text, coloured.get(value, plain) if head == "Status" else plain)
+            write_cell(book, sheet, (number, at), value, coloured.get(str(value), plain) if head == "Status" else plain)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, number, len(heads) - 1)
     sheet.set_landscape()

@@ -24,7 +24,7 @@ def test_values_stay_text_in_the_page_and_in_the_workbook(tmp_path):
     assert not page.xpath("//script | //b | //*[@src] | //link")
     assert [cell.text_content().strip() for cell in page.xpath("//table[@class='pairs']//td[2]")] == texts
     cells = openpyxl.load_workbook(tmp_path / "r.xlsx")["Differences"]["E"][1:]
-    assert [(cell.value.strip(), cell.data_type) for cell in cells] == [(text, "s") for text in texts]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(text, "s") for text in texts]
 
 
 def test_the_reports_stay_small_and_the_counts_exact_with_100_000_differences(tmp_path):

@@ -9,6 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import trialsmith
+from trialsmith import qc
 
 pytestmark = pytest.mark.slow
 NAME = "sugammadex_obesity"
@@ -114,7 +115,7 @@ def test_the_interim_delivery_is_its_two_tables_alone(build, out):
     files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
     assert sorted(files) == ["run.json", "tlf/all.pdf", "tlf/results.csv", *tables]
     assert [name for name, content in files.items() if b"SUG146-" in content] == []
-    assert [name for name in tables if files[name] != (out / name).read_bytes()] == []
+    assert [name for name in tables if not qc.compare(folder / name, out / name).matches] == []
 
 
 @pytest.mark.parametrize("extension", ["rtf", "docx"])

@@ -1,3 +1,4 @@
+import pandas as pd
 import polars as pl
 import pytest
 from hypothesis import given
@@ -9,6 +10,11 @@ from trialsmith.adam import merge, stack, summarize, total
 
 DM = numbered(pl.DataFrame({"USUBJID": ["2", "1", "3"]}), "DM")
 DS = numbered(pl.DataFrame({"USUBJID": ["1", "1", "2"], "DSSEQ": [1, 2, 1], "TERM": ["a", "b", "c"]}), "DS")
+
+
+def test_a_pandas_column_of_mixed_types_is_named():
+    with pytest.raises(TrialError, match="AGE holds int and str"):
+        stack(pd.DataFrame({"AGE": [61, "unknown"]}))
 
 
 def test_a_merge_that_would_multiply_rows_fails_with_the_records():

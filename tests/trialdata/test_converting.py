@@ -69,6 +69,12 @@ def test_text_stays_text_in_excel(folder):
     }
 
 
+def test_text_that_looks_like_excels_own_markup_comes_back_as_it_was(folder):
+    texts = ["<r><t>x</t></r>", "<r>&</r>", "<b>&", "]]>"]
+    write(pl.DataFrame({"TEXT": texts}), folder / "adx.xlsx")
+    assert read(folder / "adx.xlsx").data["TEXT"].to_list() == texts
+
+
 @pytest.mark.parametrize("extension", ["xpt", "parquet", "xlsx", "sas7bdat", "json"])
 def test_special_missing_values_are_kept_or_their_loss_is_reported(folder, findings, extension):
     write(

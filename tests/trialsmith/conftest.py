@@ -38,3 +38,8 @@ class Starter:
 @pytest.fixture
 def starter(tmp_path):
     return Starter(tmp_path / "my study")
+
+
+@pytest.fixture(scope="module")
+def module_starter(tmp_path_factory):
+    return Starter(tmp_path_factory.mktemp("module") / "study")

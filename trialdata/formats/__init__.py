@@ -5,6 +5,7 @@ from trialdata.formats._csv import csv_bytes
 from trialdata.formats._dataset_json import json_bytes
 from trialdata.formats._document_text import DocumentPage, DocumentRow
 from trialdata.formats._documents import DOCUMENT_EXTENSIONS, read_document
+from trialdata.formats._excel_writer import write_cell
 from trialdata.formats._sas import default_format, is_format, temporal_type, to_sas_numbers
 from trialdata.formats._xpt_limits import MAX_LABEL, MAX_TEXT, XPT_NAME, is_text, stored_length, xpt_findings
 from trialdata.formats._xpt_writer import xpt_bytes
@@ -28,6 +29,7 @@ __all__ = [
     "temporal_type",
     "to_sas_numbers",
     "write",
+    "write_cell",
     "xpt_bytes",
     "xpt_findings",
 ]

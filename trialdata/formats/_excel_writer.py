@@ -74,9 +74,17 @@ def _sheet(book: Any, title: str, columns: dict[str, list[Any]]) -> None:
     sheet, bold = book.add_worksheet(title), book.add_format({"bold": True})
     sheet.freeze_panes(1, 0)
     for across, (head, cells) in enumerate(columns.items()):
-        sheet.write_string(0, across, head, bold)
+        write_cell(book, sheet, (0, across), head, bold)
         sheet.set_column(across, across, min(40, 3 + max(len(str(cell or "")) for cell in [head, *cells[:200]])))
         for down, cell in enumerate(cells, start=1):
-            # Never the general write(), which takes text that begins with = for a formula.
-            if cell is not None and cell != "":
-                (sheet.write_string if isinstance(cell, str) else sheet.write_number)(down, across, cell)
+            write_cell(book, sheet, (down, across), cell)
+
+
+def write_cell(book: Any, sheet: Any, place: tuple[int, int], value: str | float | None, *look: Any) -> None:
+    """Text stays text. XlsxWriter's own write() takes `=` for a formula, and even write_string() `<r>` for markup."""
+    if isinstance(value, int | float):
+        sheet.write_number(*place, value, *look)
+    elif value and value.startswith("<r>") and value.endswith("</r>"):
+        sheet.write_rich_string(*place, value[:1], book.add_format(), value[1:], *look)
+    elif value:
+        sheet.write_string(*place, value, *look)

@@ -1,0 +1,1 @@
+"""From a finished run to the folders of eCTD module 5."""
