@@ -27,7 +27,7 @@ def main(
 ) -> None:
     """From raw clinical trial extracts to SDTM, ADaM, tables, listings and figures.
 
-    Exit status: 0 all is well, 1 the data have errors, 2 could not start, 3 a program failed.
+    Exit status: 0 all is well, 1 errors in the data or differences, 2 could not start or compare, 3 a program failed.
     """
     # A console in a legacy code page must not turn a finding that quotes the data into a crash.
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -38,18 +38,132 @@ def main(
 def run(
     study: Annotated[str, typer.Argument(help="A study's folder, or the name of a bundled study.")],
     raw: Annotated[Path | None, typer.Option(help="The folder of raw extracts, if not the study's own.")] = None,
+    qc: Annotated[
+        Path | None, typer.Option(help="The folder of QC results: by default the study's own, but not with --raw.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="Where to write: STUDY/out, or out/NAME for a bundled study.")
     ] = None,
-    delivery: Annotated[str | None, typer.Option(help="Build only the outputs of this delivery in study.toml.")] = None,
+    delivery: Annotated[
+        str | None, typer.Option(help="Build only the outputs of this delivery in study.toml, with no QC.")
+    ] = None,
 ) -> None:
-    """Build a study: SDTM, ADaM and every output."""
+    """Build a study: SDTM, ADaM and every output, compared with its QC."""
     from trialsmith._run import run
 
     with _plain_errors():
-        done = run(study, raw=raw, out=out, delivery=delivery)
+        done = run(study, raw=raw, qc=qc, out=out, delivery=delivery)
     typer.echo(done)
     raise typer.Exit(done.exit_status)
+
+
+@app.command(context_settings={"allow_extra_args": True})
+def compare(
+    context: typer.Context,
+    a: Annotated[Path, typer.Argument(help="A dataset, a file of results, an RTF or DOCX document, or a folder.")],
+    b: Annotated[Path, typer.Argument(help="Another of the same kind, in any format.")],
+    key: Annotated[list[str] | None, typer.Option(metavar="VAR ...", help="The variables that identify a row.")] = None,
+    spec: Annotated[
+        Path | None, typer.Option(help="A spec or study to take keys from: by default the study that holds A or B.")
+    ] = None,
+    absolute: Annotated[
+        list[str] | None, typer.Option(metavar="[VAR=]SIZE", help="An absolute tolerance. May be repeated.")
+    ] = None,
+    relative: Annotated[
+        list[str] | None, typer.Option(metavar="[VAR=]SIZE", help="A relative tolerance. May be repeated.")
+    ] = None,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="B may leave out variables, parameters, results and files.")
+    ] = False,
+    encoding: Annotated[str | None, typer.Option(help="Of the datasets that are not UTF-8, such as cp1252.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the report.")] = False,
+    html: Annotated[Path | None, typer.Option(help="Write a page with the differences side by side.")] = None,
+    excel: Annotated[Path | None, typer.Option(help="Write a tracker as an Excel workbook.")] = None,
+) -> None:
+    """Compare two datasets, files of results, finished tables, or folders of them.
+
+    Exit status: 0 they match, 1 they differ, 2 could not compare.
+    """
+    if context.args and not key:
+        context.fail(f"Give two things to compare; {context.args[0]} is one too many.")
+    if {path.resolve() for path in (html, excel) if path} & {a.resolve(), b.resolve()}:
+        context.fail("A report cannot be written over A or B.")
+    from trialsmith._compare_command import compared
+
+    keys = [*(key or []), *context.args]
+    comparison = compared(
+        a, b, keys=keys, absolute=absolute or [], relative=relative or [], spec=spec, partial=partial, encoding=encoding
+    )
+    typer.echo(comparison.to_json() if as_json else comparison)
+    with _plain_errors():
+        if html:
+            comparison.write_html(html)
+        if excel:
+            comparison.write_excel(excel)
+    raise typer.Exit(comparison.exit_status)
+
+
+@app.command()
+def check(
+    path: Annotated[Path, typer.Argument(help="A dataset, or a folder of them with any define.xml files.")],
+    terminology: Annotated[
+        list[Path] | None, typer.Option(help="The text file of an NCI EVS release. May be repeated.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of the datasets that are not UTF-8, such as cp1252.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the report.")] = False,
+) -> None:
+    """Check datasets against the CDISC guides, the terminology, their define.xml and each other.
+
+    Exit status: 0 no errors, 1 errors, 2 could not check.
+    """
+    from trialsmith._conformance import check_path
+
+    with _plain_errors():
+        checked = check_path(path, terminology or [], encoding)
+    typer.echo(checked.to_json() if as_json else checked)
+    raise typer.Exit(checked.exit_status)
+
+
+@app.command()
+def convert(
+    source: Annotated[Path, typer.Argument(help="A CSV, Excel, XPT, SAS7BDAT, Parquet, Dataset-JSON or NDJSON file.")],
+    target: Annotated[Path, typer.Argument(help="The file to write, in the format of its extension.")],
+    encoding: Annotated[str | None, typer.Option(help="Of a source that is not UTF-8, such as cp1252.")] = None,
+    member: Annotated[str | None, typer.Option(help="The dataset or sheet, if the source holds several.")] = None,
+) -> None:
+    """Convert a dataset, keeping labels, formats and lengths wherever the target can hold them."""
+    from trialdata import collect_findings, failure, plural, read, write
+
+    with _plain_errors(), collect_findings() as found:
+        if source.exists() and target.exists() and source.samefile(target):
+            raise failure("unwritable-file", f"{target} is the source itself", "Choose another name.")
+        dataset = read(source, encoding=encoding, member=member)
+        write(dataset, target)
+    for finding in found:
+        typer.echo(finding.describe(), err=True)
+    typer.echo(
+        f"Wrote {target}: {plural(dataset.frame.height, 'record')}, {plural(len(dataset.variables), 'variable')}."
+    )
+    raise typer.Exit(int(any(finding.severity == "error" for finding in found)))
+
+
+@app.command()
+def package(
+    out: Annotated[Path, typer.Argument(help="The output folder of a finished run.")],
+    target: Annotated[Path, typer.Argument(help="A folder that is empty or does not exist yet.")],
+    study: Annotated[Path | None, typer.Option(help="The study's folder, if it has moved since the run.")] = None,
+    raw: Annotated[Path | None, typer.Option(help="The folder of raw extracts, if it has moved.")] = None,
+) -> None:
+    """Lay a run out as eCTD module 5, with checksums and draft reviewer's guides.
+
+    Exit status: 0 written, 1 written but the run has unexplained errors, 2 refused.
+    """
+    from trialsmith._submission.folders import package
+
+    with _plain_errors():
+        written = package(out, target, study=study, raw=raw)
+    typer.echo(written)
+    raise typer.Exit(written.exit_status)
 
 
 @app.command()

@@ -13,10 +13,12 @@ from typing import NoReturn
 
 from metadata import Spec, read_spec
 from trialdata import failure
+from trialsmith._design import with_trial_design
 from trialsmith._domains import program_from_spec
 from trialsmith._programs import MARK, Program, Stage
 from trialsmith._settings import Settings, read_settings
 
+DOCUMENTS = "documents"
 _STAGES: Sequence[Stage] = ("step", "sdtm", "adam", "tlf")
 
 
@@ -33,7 +35,7 @@ class Study:
 
 
 def load_study(folder: Path) -> Study:
-    settings, spec = read_settings(folder), read_spec(_spec_path(folder))
+    settings, spec = read_settings(folder), read_spec(spec_path(folder))
     programs, is_whole = [], True
     for file, module in _modules(folder):
         if isinstance(module, BaseException):
@@ -48,6 +50,9 @@ def load_study(folder: Path) -> Study:
         ]
 
     made = {name for program in programs for name in program.makes}
+    spec, design = with_trial_design(spec, settings, made)
+    programs += design
+    made |= {program.name for program in design}
     for name, dataset in spec.datasets.items():
         if name.lower() in made:
             continue
@@ -60,7 +65,7 @@ def load_study(folder: Path) -> Study:
     return Study(folder, settings, spec, _in_order(_numbered(programs)), is_whole)
 
 
-def _spec_path(folder: Path) -> Path:
+def spec_path(folder: Path) -> Path:
     found = [path for path in (folder / "spec.xlsx", folder / "spec" / "spec.xlsx") if path.is_file()]
     found += [folder / "spec"] if (folder / "spec" / "datasets.csv").is_file() or not found else []
     if len(found) > 1:
