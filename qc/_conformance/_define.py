@@ -9,6 +9,8 @@ from qc._conformance._records import outside, repeats
 from qc._conformance._rules import Problem, Problems, in_records, in_variables, rule, study_rule
 from qc._conformance._study import CannotRun, Member, Study
 
+_ORDERINGS = {"LT": pl.Expr.lt, "LE": pl.Expr.le, "GT": pl.Expr.gt, "GE": pl.Expr.ge}
+
 
 def _described(member: Member, described: DatasetSpec | None) -> Iterator[tuple[str, VariableSpec]]:
     if described:
@@ -31,10 +33,23 @@ def _repeated_keys(member: Member, described: DatasetSpec | None) -> Problems:
 
 def _stray_terms(member: Member, described: DatasetSpec | None) -> Problems:
     for name, variable in _described(member, described):
-        # A codelist with no terms stands for a dictionary, such as MedDRA.
-        if variable.codelist is not None and variable.codelist.terms:
-            records = member.where(outside(member, name, variable.codelist.terms), name)
-            yield from in_records(f"{member.name}.{name} is outside codelist {variable.codelist.name}", records)
+        scopes = [(variable.codelist, ()), *((value.codelist, value.where.conditions) for value in variable.values)]
+        for codelist, conditions in scopes:
+            tested = [condition.variable for condition in conditions]
+            is_local = member.has(*tested) and all(condition.dataset == member.name for condition in conditions)
+            if codelist is not None and codelist.terms and is_local:
+                met = (_meets(member, each.variable, each.comparator, each.values) for each in conditions)
+                records = member.where(pl.all_horizontal(outside(member, name, codelist.terms), *met), *tested, name)
+                yield from in_records(f"{member.name}.{name} is outside codelist {codelist.name}", records)
+
+
+def _meets(member: Member, name: str, comparator: str, values: tuple[str, ...]) -> pl.Expr:
+    """One condition of a where clause, in which a missing value is the empty text."""
+    if comparator in _ORDERINGS:
+        dtype = pl.Float64 if member.frame.schema[name].is_numeric() else pl.String
+        return _ORDERINGS[comparator](pl.col(name).cast(dtype), pl.lit(values[0]).cast(dtype, strict=False))
+    is_listed = (~outside(member, name, values)).fill_null("" in values)
+    return is_listed if comparator in ("EQ", "IN") else ~is_listed
 
 
 @rule("spec-key", "error")

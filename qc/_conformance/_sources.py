@@ -1,13 +1,12 @@
 """Finding and reading the datasets and the define.xml files of a study."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from metadata import Spec, read_spec
 from qc._conformance._rules import Problem, Rule, reading_rule
 from qc._conformance._study import Member, standard_of
-from trialdata import Dataset, TrialError, failure, read, suggestion
+from trialdata import Dataset, TrialError, collect_findings, failure, read, suggestion
 
 _PREFERRED = (".xpt", ".json", ".ndjson", ".sas7bdat", ".parquet")
 UNTYPED = (".csv", ".xlsx")
@@ -17,6 +16,7 @@ _ENCODING = reading_rule("file-encoding", "warning", "If that is not its encodin
 _DUPLICATE = reading_rule("file-duplicate", "error", "Only the first was checked. Check one study at a time.")
 _SEVERAL = reading_rule("xpt-one-dataset", "error", "None was checked. Write each dataset to a file of its own.")
 _BAD_DEFINE = reading_rule("define-unreadable", "error", "The data were not checked against it. Write it again.")
+_FLAWED_DEFINE = reading_rule("define-content", "warning", "Correct it in the spec, and write define.xml again.")
 
 
 @dataclass
@@ -54,12 +54,14 @@ class Sources:
 
     def read_define(self, path: Path) -> None:
         try:
-            define = read_spec(path)
+            with collect_findings() as remarks:
+                define = read_spec(path)
         except TrialError as error:
             self._note(_BAD_DEFINE, f"{path} cannot be read: {error.findings[0].message}")
             return
-        standards = Counter(filter(None, map(standard_of, define.datasets)))
-        for standard in standards:
+        for remark in remarks:
+            self._note(_FLAWED_DEFINE, remark.message)
+        for standard in dict.fromkeys(filter(None, map(standard_of, define.datasets))):
             if self.defines.setdefault(standard, define) is not define:
                 self._note(_DUPLICATE, f"{path} is not the only define.xml of its standard")
 

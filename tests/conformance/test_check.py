@@ -1,6 +1,7 @@
 import gzip
 import json
 import random
+import shutil
 from dataclasses import replace
 
 import polars as pl
@@ -157,6 +158,15 @@ def test_a_whole_release_is_read(trial, shared):
         ("warning", "ADLB.DTYPE is outside codelist DTYPE in 2 records"),
     ]
     assert "terminology-closed" not in reasons(result)
+
+
+def test_cdiscs_own_adtte_agrees_with_its_define_file(shared, tmp_path):
+    shutil.copy(shared("reference/formats/dataset-json/adtte.json"), tmp_path)
+    shutil.copy(shared("reference/formats/define/define_adam.xml"), tmp_path / "define.xml")
+    result = check(tmp_path)
+    assert [finding for finding in result.findings_by_dataset["ADTTE"] if finding.severity == "error"] == []
+    assert not [rule for rule in reasons(result) if rule.startswith("define")]
+    assert kinds(result).count("define-dataset") == 11  # It lists 12 datasets.
 
 
 def test_cdiscs_own_pilot_files_give_no_error(shared):

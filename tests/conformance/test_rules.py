@@ -10,6 +10,8 @@ import pytest
 
 import qc._conformance
 from metadata import Codelist
+from metadata._parts import Condition, Where
+from metadata._spec import ValueSpec
 from qc._conformance._rules import RULES
 from qc._conformance._study import Member, Study
 
@@ -31,6 +33,16 @@ def with_members(trial, *names):
 
 def in_windows_text(trial):
     return trial.saved().file("sdtm/ts.xpt", lambda content: content.replace(b"A trial", b"A\x92trial"))
+
+
+def with_define(trial, label):
+    text = f"""<ODM xmlns="http://www.cdisc.org/ns/odm/v1.3" xmlns:def="http://www.cdisc.org/ns/def/v2.1">
+      <Study OID="T1"><MetaDataVersion OID="V1" def:DefineVersion="2.1.0">
+        <ItemGroupDef OID="G" Name="DM"><Description><TranslatedText>{label}</TranslatedText></Description>
+          <ItemRef ItemOID="I" OrderNumber="1" KeySequence="1" Mandatory="Yes"/></ItemGroupDef>
+        <ItemDef OID="I" Name="USUBJID" DataType="text" Length="2"/>
+      </MetaDataVersion></Study></ODM>"""
+    return trial.saved().file("sdtm/define.xml", lambda _: text.encode())
 
 
 def lb_part(trial, number):
@@ -254,6 +266,7 @@ CASES = {
         lambda t: t.saved().file("sdtm/define.xml", lambda _: b"<ODM"),
         lambda t: t.saved().file("sdtm/define.html", lambda _: b"<html"),
     ),
+    "define-content": ("too many for DM", lambda t: with_define(t, "x" * 41), lambda t: with_define(t, "x" * 40)),
     "define-dataset": ("TA is in define.xml", lambda t: t.defined().without("TA"), lambda t: t.without("TA").defined()),
     "define-variable": (": BMI", lambda t: t.defined().set("ADSL", BMI=1), lambda t: t.set("ADSL", BMI=1).defined()),
     "define-order": (
@@ -343,6 +356,23 @@ def test_sequence_numbers_are_unique_across_the_parts_of_a_domain(trial, number,
 def test_other_ways_to_break_a_rule(trial, only, rule, change):
     only(rule)
     assert len(messages(change(trial).check(), rule)) == 1
+
+
+@pytest.mark.parametrize(
+    ("conditions", "strays"),
+    [
+        ([("AGE", "GT", "50")], ["S2"]),
+        ([("AGE", "LE", "50")], []),
+        ([("AGE", "IN", "50", "70"), ("ARMCD", "NE", "P")], ["S2"]),
+        ([("AGE", "EQ", "70"), ("ARMCD", "NOTIN", "D", "X")], []),
+        ([("DTHFL", "EQ", "")], ["S2"]),
+    ],
+)
+def test_a_value_level_codelist_holds_where_its_conditions_do(trial, only, conditions, strays):
+    only("define-codelist")
+    where = Where(tuple(Condition("DM", name, comparator, tuple(values)) for name, comparator, *values in conditions))
+    result = trial.defined("DM", "SEX", values=(ValueSpec(label="Sex", where=where, codelist=WOMEN),)).check()
+    assert [subject for finding in result.findings for subject in finding.records["USUBJID"]] == strays
 
 
 def test_every_rule_has_its_cases():
