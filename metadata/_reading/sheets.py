@@ -49,6 +49,9 @@ def workbook_sheets(path: Path, mistakes: list[Finding]) -> Sheets:
             message = f"{path.name} has no sheet {SHEETS[name].title}, or it is empty"
             raise failure("missing-member", message, suggestion(name, book))
     _warn_of_near_misses(book, set(SHEETS) - set(tables), f"{path.name}: the sheet")
+    if len(tables.get("analysisresults", [])) > 1:
+        message = f"{path.name}: the sheet Analysis Results is not read"
+        report(Finding("unread-spec", "warning", message, "State the analysis results in a sheet named Results."))
     sheets = _sheets({name: tables[name] for name in SHEETS if tables.get(name)}, mistakes, strict=False)
     study = {squeezed(cells[0]): (place, cells[1]) for place, cells in tables.get("study", []) if len(cells) > 1}
     if not sheets["standards"] and {"standardname", "standardversion"} <= set(study):
