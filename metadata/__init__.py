@@ -2,6 +2,7 @@
 
 from metadata._apply import apply_spec
 from metadata._define import define_files
+from metadata._dictionary import SUPP_KEYS, StandardVariable, core_variables, domain_class, domain_of, look_up
 from metadata._names import xml_text
 from metadata._parts import Document
 from metadata._reading import read_spec
@@ -9,4 +10,23 @@ from metadata._spec import Codelist, DatasetSpec, Spec, VariableSpec
 from metadata._standard import supplemental_spec, trial_design_spec
 from metadata._write import write_spec
 
-__all__ = ["Codelist", "DatasetSpec", "Document", "Spec", "VariableSpec", "apply_spec", "define_files", "read_spec", "supplemental_spec", "trial_design_spec", "write_spec", "xml_text"]
+__all__ = [
+    "SUPP_KEYS",
+    "Codelist",
+    "DatasetSpec",
+    "Document",
+    "Spec",
+    "StandardVariable",
+    "VariableSpec",
+    "apply_spec",
+    "core_variables",
+    "define_files",
+    "domain_class",
+    "domain_of",
+    "look_up",
+    "read_spec",
+    "supplemental_spec",
+    "trial_design_spec",
+    "write_spec",
+    "xml_text",
+]

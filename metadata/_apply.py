@@ -34,6 +34,8 @@ def apply_spec(data: Frame, spec: DatasetSpec) -> Dataset:
     cannot hold. A term outside its codelist is an error finding, and stays in the data.
     """
     frame = as_frame(data)
+    no_data = [name for name, variable in spec.variables.items() if variable.origin == "Not Available"]
+    frame = frame.with_columns(pl.lit(None).alias(name) for name in no_data if name not in frame.columns)
     _fail_on([found for variable in spec.variables.values() for found in _unfit(frame, variable, spec.name)])
     letters = [name for name in map(letters_column, spec.variables) if name in frame.columns]
     typed = (_typed(frame[name], variable).alias(name) for name, variable in spec.variables.items())

@@ -14,4 +14,27 @@ from qc._reports.text import excerpts, tally
 from qc._results import compare_output, read_results
 from qc._rules import EVERY_NUMBER, Rules
 
-__all__ = ["Comparison", "Conformance", "EVERY_NUMBER", "Item", "KEYS_FILE", "Rules", "assert_match", "check", "compare", "compare_output", "compare_pair", "excel_bytes", "excerpts", "explained", "files_in", "html_bytes", "kind_of", "read_dataset", "read_keys", "read_results", "status_record", "tally"]
+__all__ = [
+    "EVERY_NUMBER",
+    "KEYS_FILE",
+    "Comparison",
+    "Conformance",
+    "Item",
+    "Rules",
+    "assert_match",
+    "check",
+    "compare",
+    "compare_output",
+    "compare_pair",
+    "excel_bytes",
+    "excerpts",
+    "explained",
+    "files_in",
+    "html_bytes",
+    "kind_of",
+    "read_dataset",
+    "read_keys",
+    "read_results",
+    "status_record",
+    "tally",
+]

@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -37,7 +38,13 @@ class Judged:
 
 def judged(finding: Finding, program: str, rules: Sequence[FindingRule]) -> Judged:
     """The last rule that fits decides. A failure is never accepted."""
-    fitting = [rule for rule in rules if rule.kind == finding.kind and (rule.program or program).lower() == program]
+    fitting = [
+        rule
+        for rule in rules
+        if rule.kind == finding.kind
+        and (rule.program or program).lower() == program
+        and (not rule.variable or rule.variable in re.findall(r"\w+", finding.message))
+    ]
     if not fitting or finding.severity == "failure":
         return Judged(finding)
     return Judged(replace(finding, severity=fitting[-1].severity or finding.severity), fitting[-1].accept)

@@ -40,6 +40,7 @@ class Raw(_Section):
 class FindingRule(_Section):
     kind: str
     program: str | None = None
+    variable: str | None = None
     accept: str | None = None
     severity: Literal["error", "failure"] | None = None
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import polars as pl
 
 from metadata._define.catalog import Catalog
-from metadata._define.defaults import completed, guide_usage
+from metadata._define.defaults import completed
 from metadata._define.elements import Element, add, describe
 from metadata._define.observed import Shape, own_codelist, value_shape, values_of, variable_shape
-from metadata._dictionary import SUPP_KEYS
+from metadata._dictionary import SUPP_KEYS, standard_core, standard_role
 from metadata._layout import squeezed
 from metadata._names import Register
 from metadata._parts import Note
@@ -118,7 +118,10 @@ def _add_variable(
         variable = replace(variable, codelist=own_codelist(name, spec.name, data))
     if name == "QVAL" and any(value.origin != variable.origin for value in values):
         variable = replace(variable, origin="")
-    role, required = guide_usage(name, spec.name) or ("", name in spec.keys and not data[name].has_nulls())
+    # In ADaM, a required variable must be there, but may have missing values.
+    required = (not catalog.is_analysis and standard_core(name, spec.name) == "required") or (
+        name in ("STUDYID", "USUBJID", *spec.keys) and not data[name].has_nulls()
+    )
     add(
         group,
         "ItemRef",
@@ -127,7 +130,7 @@ def _add_variable(
         Mandatory=required if variable.mandatory is None else variable.mandatory,
         KeySequence=spec.keys.index(name) + 1 if name in spec.keys else None,
         MethodOID=catalog.method(catalog.spec.method_of(variable, key)),
-        Role=variable.role or (None if catalog.is_analysis else role),
+        Role=variable.role or standard_role(name, spec.name),
         def_HasNoData=has_no_values or None,
     )
     shape = variable_shape(variable, data[name], dataset.variables[name].length)

@@ -33,11 +33,6 @@ _ASSIGNED = ("DOMAIN", "RDOMAIN", "IDVAR", "IDVARVAL", "QNAM", "QLABEL", "QORIG"
 _TRIAL_DESIGN = ("TA", "TD", "TE", "TI", "TM", "TS", "TV")
 
 
-def guide_usage(name: str, dataset: str) -> tuple[str, bool] | None:
-    """A variable's role, and whether the implementation guide requires a value; None where that is not known."""
-    return ("Identifier", True) if name in ("STUDYID", "DOMAIN", "USUBJID", f"{dataset}SEQ") else None
-
-
 def completed(variable: VariableSpec, dataset: DatasetSpec, spec: Spec) -> VariableSpec:
     """The variable with the origin, predecessor and method that follow from its name, where it states none."""
     predecessor = variable.predecessor or (_predecessor(variable.name, dataset, spec) if dataset.is_analysis else "")

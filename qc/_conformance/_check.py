@@ -5,8 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from metadata import Spec
-from metadata._dictionary import domain_class
+from metadata import Spec, domain_class
 from qc._conformance import _adam, _define, _sdtm, _sdtm_links, _sdtm_timing, _terms, _transport, _variables  # noqa: F401
 from qc._conformance._release import read_release
 from qc._conformance._result import CheckedDataset, Conformance, SkippedRule

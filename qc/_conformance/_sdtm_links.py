@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from metadata._dictionary import SUPP_KEYS
+from metadata import SUPP_KEYS
 from qc._conformance._records import beside, repeats, strangers
 from qc._conformance._rules import Problem, Problems, in_records, rule, study_rule
 from qc._conformance._study import CannotRun, Member, Study

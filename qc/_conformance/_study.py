@@ -8,8 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from metadata import DatasetSpec, Spec
-from metadata._dictionary import StandardVariable, domain_class, domain_of, look_up
+from metadata import DatasetSpec, Spec, StandardVariable, domain_class, domain_of, look_up
 from qc._conformance._release import Release
 from trialdata import Dataset, Variable, excerpt, visible
 

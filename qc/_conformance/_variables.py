@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from metadata._dictionary import StandardVariable, core_variables, domain_class
+from metadata import StandardVariable, core_variables, domain_class
 from qc._conformance._records import missing_values
 from qc._conformance._rules import Problems, in_variables, rule
 from qc._conformance._sources import UNTYPED
@@ -47,7 +47,7 @@ def _required_values(member: Member, study: Study) -> Problems:
 
 @rule("sdtm-expected-variable", "warning")
 def _expected(member: Member, study: Study) -> Problems:
-    """An expected variable is there even if nothing was collected. Add it, and say in define.xml why it is empty."""
+    """It is expected even if nothing was collected. Add it; with the origin Not Available it stays empty."""
     absent = _absent(member, core_variables(member.domain, "expected"))
     yield from in_variables(f"{member.name} lacks expected variables", [], absent)
 

@@ -108,6 +108,14 @@ def test_a_study_can_accept_a_finding_or_make_it_stricter(starter, rule, status)
     assert "unmapped-term" in (starter.out / "run.json").read_text()
 
 
+@pytest.mark.parametrize(("variable", "status"), [("AETERM", 1), ("AEDECOD", 0)])
+def test_an_acceptance_can_be_narrowed_to_one_variable(starter, variable, status):
+    starter.write("raw/ae.csv", "01,001,9,Cough,,,01-JUN-2025,,1,No\n", "a")
+    rule = f'[[findings]]\nkind = "sdtm-required-value"\nvariable = "{variable}"\naccept = "Not yet coded"\n'
+    starter.write("study.toml", rule, "a")
+    assert starter.run().exit_code == status
+
+
 def test_a_failure_stops_only_what_depends_on_it_and_leaves_nothing_stale(starter):
     starter.run()
     starter.write("out/notes.txt", "mine")

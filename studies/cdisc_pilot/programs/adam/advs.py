@@ -17,6 +17,7 @@ def advs(vs: DataFrame, adsl: DataFrame) -> DataFrame:
             PARAM=format("{} ({})", "VSTEST", "VSSTRESU"),
             ATPT="VSTPT",
             ATPTN="VSTPTNUM",
+            BASETYPE="VSTPT",
             AVAL="VSSTRESN",
             ADT=adam.date("VSDTC"),
             ADY="VSDY",

@@ -8,7 +8,8 @@ from trialsmith.biostat import anova, chi_square
 def t_demographics(adsl: DataFrame) -> tlf.Table:
     rows = [
         tlf.summary("AGE", label="Age (years)", test=anova),
-        *(tlf.counts(name, test=chi_square) for name in ["AGEGR1", "SEX", "ORIGIN"]),
+        tlf.counts("AGEGR1", label="Age Group (years)", test=chi_square),
+        *(tlf.counts(name, test=chi_square) for name in ["SEX", "ORIGIN"]),
         *(tlf.summary(name, test=anova) for name in ["MMSETOT", "EDUCLVL", "DURDIS"]),
         tlf.counts("DURDSGR1", test=chi_square),
         *(tlf.summary(name, test=anova) for name in ["WEIGHTBL", "HEIGHTBL", "BMIBL"]),

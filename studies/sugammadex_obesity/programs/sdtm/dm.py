@@ -35,7 +35,8 @@ def dm(
         )
         .with_columns(ACTARM=sdtm.recode("ACTARMCD", spec.codelist("ARM")))
     )
-    return subjects, sdtm.supplemental(subjects, "DM", spec.codelist("SUPPDM"))
+    qualifiers = sdtm.supplemental(subjects, "DM", spec.codelist("SUPPDM"))
+    return subjects, qualifiers.with_columns(QORIG=when(QNAM="CLKOFFS").then(lit("Derived")).otherwise("QORIG"))
 
 
 def actual_group() -> Expr:

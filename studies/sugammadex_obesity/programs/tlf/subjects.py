@@ -58,7 +58,9 @@ def t_populations(adsl: DataFrame) -> tlf.Table:
 def t_demographics(adsl: DataFrame) -> tlf.Table:
     rows = [
         tlf.summary("AGE", label="Age (years)"),
-        *map(tlf.counts, ["AGEGR1", "SEX", "RACE", "ETHNIC", "REGION1"]),
+        tlf.counts("AGEGR1", label="Age Group (years)"),
+        *map(tlf.counts, ["SEX", "RACE", "ETHNIC"]),
+        tlf.counts("REGION1", label="Region"),
         *(tlf.summary(name, precision=1) for name in ["HEIGHTBL", "WEIGHTBL", "IBW", "BMIBL"]),
         *map(tlf.counts, ["ASACLASS", "NMBA"]),
     ]
