@@ -7,7 +7,7 @@ import polars as pl
 
 from metadata import DatasetSpec
 from sdtm._supplemental import supplemental
-from trialdata import MAX_TEXT, Finding, excerpt, plural, report, stack
+from trialdata import MAX_TEXT, Finding, as_frame, excerpt, plural, report, stack
 
 # These go on in further variables of their own dataset.
 _IN_PLACE = ("COVAL", "TSVAL")
@@ -52,10 +52,14 @@ def continue_long_text(frame: pl.DataFrame, spec: DatasetSpec) -> Continued:
             )
             frame = stack(frame, *(part.drop_nulls("QVAL") for part in more))
         else:
-            labels, where = dict.fromkeys(further, variable.label), f"SUPP{spec.name}"
-            supplements.append(
-                supplemental(long.with_columns(**further), spec.name[:2], labels, origin=variable.origin or "Collected")
-            )
+            where = f"SUPP{spec.name}"
+            for qualifier, piece in further.items():
+                part = as_frame(long.with_columns(piece.alias(qualifier))).drop_nulls(qualifier)
+                records = supplemental(
+                    part, spec.name[:2], {qualifier: variable.label}, origin=variable.origin or "Collected"
+                )
+                # Untrimmed, for the space at which it was broken belongs to the text.
+                supplements.append(records.with_columns(QVAL=part[qualifier]))
         frame = frame.with_columns(pl.when(is_long).then(first).otherwise(name).alias(name))
         message = (
             f"{spec.name}.{name} has {plural(long.height, 'value')} longer than {MAX_TEXT} bytes, continued in {where}"

@@ -25,8 +25,6 @@ from trialsmith._study import DOCUMENTS, Study
 
 Standard = Literal["sdtm", "adam"]
 STANDARDS: Mapping[Standard, str] = {"sdtm": "SDTM", "adam": "ADaM"}
-# Each SUPP-- holds other things in these, and so is sized by its own values.
-_QUALIFIER = ("IDVAR", "IDVARVAL", "QNAM", "QLABEL", "QVAL", "QORIG", "QEVAL")
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,8 @@ def _texts(dataset: Dataset) -> Iterator[tuple[str, tuple[str, str]]]:
     """Each text variable, and the scope within which its length is one."""
     for name in dataset.variables:
         if is_text(dataset.frame.schema[name]):
-            yield name, (name, dataset.name if dataset.name.startswith("SUPP") and name in _QUALIFIER else "")
+            is_qualifier = dataset.name.startswith("SUPP") and name not in ("STUDYID", "USUBJID")
+            yield name, (name, dataset.name if is_qualifier else "")
 
 
 def _fitted(dataset: Dataset, longest: Mapping[tuple[str, str], int]) -> Dataset:

@@ -8,7 +8,7 @@ from qc._conformance._study import Member, Study
 
 _MAX_TEST_NAME = 40
 _CODE_LIMITS = {"ARMCD": 20, "ACTARMCD": 20, "ETCD": 8, "TSPARMCD": 8, "TSPARM": 40, "QLABEL": 40}
-_PAIRS = [("ARMCD", "ARM"), ("ACTARMCD", "ACTARM"), ("ETCD", "ELEMENT"), ("TSPARMCD", "TSPARM"), ("QNAM", "QLABEL")]
+_PAIRS = [("ARMCD", "ARM"), ("ACTARMCD", "ACTARM"), ("ETCD", "ELEMENT"), ("TSPARMCD", "TSPARM")]
 
 
 @rule("sdtm-domain-value", "error")
@@ -67,6 +67,11 @@ def _pairs(member: Member, study: Study) -> Problems:
     """Give each code one name, and each name one code."""
     for code, name in [*_PAIRS, (f"{member.domain}TESTCD", f"{member.domain}TEST")]:
         yield from one_to_one(member, code, name)
+    if member.has("QNAM", "QLABEL"):
+        # The parts of a long text, AETERM1 and AETERM2, share their variable's label.
+        is_part = member.text("QNAM").str.contains(r"\d$")
+        yield from one_to_one(member, "QNAM", "QLABEL", among=~is_part)
+        yield from one_to_one(member, "QNAM", "QLABEL", ["QNAM"], among=is_part)
 
 
 @rule("sdtm-visit-name", "warning")

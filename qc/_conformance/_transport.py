@@ -121,12 +121,13 @@ def _text_limit(member: Member, study: Study) -> Problems:
 
 @rule("xpt-length", "warning")
 def _lengths(member: Member, study: Study) -> Problems:
-    """Fit each length to the variable's longest value in the study; in SUPP--, to its longest in that dataset."""
+    """Fit each length to the variable's longest value in the study; a qualifier's, to its longest in that dataset."""
     if not study.is_whole:
         raise CannotRun("one dataset was checked, and not its study")
-    pool = [study.longest[member.name]] if member.domain == "SUPP" else study.longest.values()
+    own = set(member.variables) - {"STUDYID", "USUBJID"} if member.domain == "SUPP" else set()
+    anywhere = {name: max(longest.get(name, 0) for longest in study.longest.values()) for name in member.variables}
     sizes = [
-        (name, variable.length, max(longest.get(name, 0) for longest in pool))
+        (name, variable.length, (study.longest[member.name] if name in own else anywhere).get(name, 0))
         for name, variable in member.variables.items()
         if member.is_text(name) and member.frame.height
     ]

@@ -138,7 +138,7 @@ def test_every_link_leads_somewhere_and_the_bytes_do_not_depend_on_order(spec, s
         ("//o:ItemGroupDef/@Repeating", ["No", "Yes", "Yes"]),
         ("//o:ItemGroupDef/d:leaf/@x:href", ["dm.xpt", "vs.xpt", "suppvs.xpt"]),
         ("//*[@OID='IG.VS']/o:ItemRef/@KeySequence", ["1", "3", "2"]),
-        ("//*[@OID='IG.DM']/o:ItemRef/@Mandatory", ["Yes", "Yes", "No", "No"]),
+        ("//*[@OID='IG.DM']/o:ItemRef/@Mandatory", ["Yes", "Yes", "No", "Yes"]),
         ("//*[@ItemOID='IT.DM.SEX']/@Role", ["Record Qualifier"]),
         ("//o:ItemRef[@d:HasNoData]/@ItemOID", ["IT.DM.COUNTRY", "IT.SUPPVS.QEVAL"]),
         ("//*[@OID='IT.DM.SEX']/d:Origin/@*", ["Collected", "Investigator"]),

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import runpy
+from pathlib import Path
 
 import jsonschema
 import pyreadstat
@@ -13,6 +15,7 @@ from trialsmith import qc
 
 FORMATS = "reference/formats"
 STUDIES = ["starter", *(pytest.param(name, marks=pytest.mark.slow) for name in ("cdisc_pilot", "sugammadex_obesity"))]
+define_problems = runpy.run_path(Path(__file__).parents[1] / "metadata/define_checks.py")["problems"]
 
 
 @pytest.fixture(scope="module", params=STUDIES)
@@ -36,13 +39,9 @@ def values_of(node, wanted):
 
 @pytest.mark.parametrize("standard", ["sdtm", "adam"])
 def test_define_xml_is_valid_and_every_reference_resolves(shared, out, standard):
-    define = etree.parse(out / standard / "define.xml")
-    schema = etree.XMLSchema(etree.parse(shared(f"{FORMATS}/define/schema/cdisc-arm-1.0/arm1-0-0.xsd")))
-    schema.assertValid(define)
-    ids = define.xpath("//@OID | //@ID")
-    assert len(ids) == len(set(ids))
-    pointing = "[contains(local-name(), 'OID') or local-name() = 'leafID' or local-name() = 'ArchiveLocationID']"
-    assert set(define.xpath(f"//@*{pointing}[local-name() != 'FileOID']")) <= set(ids)
+    path = out / standard / "define.xml"
+    assert define_problems(path.read_bytes(), shared(f"{FORMATS}/define/schema")) == []
+    define = etree.parse(path)
     linked = set(define.xpath("//@*[local-name() = 'href']"))
     assert {path.name for path in (out / standard).glob("*.xpt")} <= linked
     assert [name for name in linked if not (out / standard / name).is_file()] == []

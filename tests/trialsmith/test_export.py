@@ -45,7 +45,7 @@ def test_long_text_continues_in_a_new_supplement(starter):
 @pytest.mark.parametrize(("qualifier", "status"), [("AEPT", 0), ("AETERM1", 3)])
 def test_long_text_joins_the_studys_own_supplement(starter, qualifier, status):
     starter.write("raw/ae.csv", LONG_EVENT, "a")
-    starter.write("spec/datasets.csv", "SUPPAE\n", "a")
+    starter.write("spec/datasets.csv", "SUPPAE,,,,,\n", "a")
     starter.write(
         "programs/sdtm/suppae.py",
         f"""from trialsmith import domain, sdtm

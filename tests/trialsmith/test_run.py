@@ -26,13 +26,18 @@ def rows(path):
 
 def test_a_new_study_runs_as_it_is(starter):
     done = starter.run()
-    assert (done.exit_code, done.stdout.partition(".")[0]) == (0, "STARTER01: 10 built")
+    assert (done.exit_code, done.stdout.partition(".")[0]) == (0, "STARTER01: 15 built")
     assert "adam  ADSL" in done.stderr
-    assert {name for name in files(starter.out) if not name.startswith("lineage/")} == {
-        *(f"sdtm/{name}.xpt" for name in ("dm", "ex", "ae")),
-        *(f"adam/{name}.xpt" for name in ("adsl", "adae", "adtte")),
+    assert {name for name in files(starter.out) if not name.startswith(("lineage/", "findings/"))} == {
+        *(
+            f"sdtm/{name}.{kind}"
+            for name in ("dm", "ex", "ae", "ts", "ta", "te", "tv", "ti")
+            for kind in ("xpt", "json")
+        ),
+        *(f"adam/{name}.{kind}" for name in ("adsl", "adae", "adtte") for kind in ("xpt", "json")),
+        *(f"{standard}/define.{kind}" for standard in ("sdtm", "adam") for kind in ("xml", "xsl", "html")),
         *(f"tlf/{name}.{kind}" for name in OUTPUTS for kind in ("rtf", "docx")),
-        *("tlf/all.pdf", "tlf/results.csv", "run.json"),
+        *("tlf/all.pdf", "tlf/results.csv", "tlf/ars.json", "run.json"),
     }
     ages = [int(row["AGE"]) for row in rows(starter.folder / "raw/demog.csv")]
     results = rows(starter.out / "tlf/results.csv")
@@ -125,7 +130,10 @@ def test_a_failure_stops_only_what_depends_on_it_and_leaves_nothing_stale(starte
     assert "2 records share a key" in done.stdout
     assert "ae.csv, line 2 " in done.stdout
     assert starter.programs("failed") == {"ae"}
-    assert starter.programs("skipped") == {"adae", "adtte", "t_ae", "l_ae", "f_km"}
+    assert starter.programs("skipped") == {
+        *("adae", "adtte", "t_ae", "l_ae", "f_km"),
+        *("sdtm_define", "adam_define", "conformance"),
+    }
     assert [name for name in files(starter.out) if "ae." in name or "f_km" in name] == []
     assert {row["output"] for row in rows(starter.out / "tlf/results.csv")} == {"t_demographics"}
     assert (starter.out / "notes.txt").read_text() == "mine"
@@ -193,7 +201,7 @@ def test_a_missing_extract_fails_its_domain_and_a_stray_one_is_reported(starter)
         ("study.toml", '"letter"', '"legal"', "study.toml, line 18: page.paper cannot be 'legal'"),
         ("study.toml", "= 9", "= 90", "study.toml: font_size cannot be 90"),
         ("study.toml", 'id = "', "id = ", "line 2"),
-        ("spec/variables.csv", "DM,SEX,,SEX", "DM,SEX,,SXE", "variables.csv, line 13, column codelist: 'SXE'"),
+        ("spec/variables.csv", "DM,SEX,,SEX", "DM,SEX,,SXE", "variables.csv, line 17, column codelist: 'SXE'"),
         ("programs/sdtm/dm.py", "spec: Spec", "spec: Spec, ex: DataFrame", "programs wait for each other"),
         ("programs/tlf/l_ae.py", "def l_ae", "def t_ae", "t_ae is built twice"),
     ],

@@ -19,6 +19,7 @@ def study(starter):
     """The starter with one table, and QC for DM, ADSL and that table, all taken from the extract."""
     for name in ("f_km", "l_ae", "t_ae"):
         (starter.folder / f"programs/tlf/{name}.py").unlink()
+    (starter.folder / "spec/results.csv").unlink()
     with (starter.folder / "raw/demog.csv").open() as stream:
         rows = list(csv.DictReader(stream))
     (starter.folder / "qc").mkdir(exist_ok=True)
@@ -43,18 +44,18 @@ def test_a_run_gives_each_item_a_status_and_the_same_reports_anywhere(study, tmp
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     done = study.run()
     assert (done.exit_code, record(study)["status"]) == (0, "matched")
-    assert "QC: 3 matched, 4 not checked." in done.stdout
+    assert "QC: 3 matched, 9 not checked." in done.stdout
     assert "SAFFL" in items(study)["ADSL"]["not_covered"][0]
     assert "place was not checked" in items(study)["t_demographics"]["notes"][0]
     tracker = openpyxl.load_workbook(study.out / "qc/tracker.xlsx")["Tracker"]
     assert {row[0]: row[2] for row in tracker.iter_rows(min_row=2, values_only=True)} == {
         **dict.fromkeys(["DM", "ADSL", "t_demographics"], "matched"),
-        **dict.fromkeys(["EX", "AE", "ADAE", "ADTTE"], "not checked"),
+        **dict.fromkeys(["EX", "AE", "TS", "TA", "TE", "TV", "TI", "ADAE", "ADTTE"], "not checked"),
     }
     shutil.move(study.folder / "qc", tmp_path / "theirs")
-    study.run("--qc", tmp_path / "theirs", "--out", tmp_path / "again")
+    study.run("--qc", tmp_path / "theirs", "--out", study.folder / "again")
     for file in ("qc/report.html", "qc/tracker.xlsx", "run.json"):
-        assert (study.out / file).read_bytes() == (tmp_path / "again" / file).read_bytes()
+        assert (study.out / file).read_bytes() == (study.folder / "again" / file).read_bytes()
 
 
 def test_the_most_upstream_difference_is_named_as_the_cause(study):
@@ -134,6 +135,7 @@ def test_a_program_may_give_the_results_of_an_output_and_use_helpers(study):
 
 
 def test_what_an_optional_extract_would_have_given_is_not_checked(study):
+    study.write("study.toml", '[[findings]]\nkind = "adam-dm-value"\naccept = "AGE is left out."\n', "a")
     study.edit("programs/adam/adsl.py", "float])", "float], raw_births=None)")
     study.edit("programs/adam/adsl.py", "AGEGR1=", 'AGE=col("AGE") + (None if raw_births is None else 0),\nAGEGR1=')
     assert study.run().exit_code == 0

@@ -1,6 +1,7 @@
 """A Word document that people will go on writing: real styles, and highlighted gaps."""
 
 import io
+import re
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -14,9 +15,9 @@ from docx.text.paragraph import Paragraph
 from metadata import xml_text
 from trialdata import unzipped, zipped
 
-_TEXT_WIDTH = 6.5
-# A column's share of the width follows its longest text, within these many characters.
-_NARROWEST, _WIDEST = 10, 40
+# In inches: the text's width, a wide letter of 9 points, and a cell's margins.
+_TEXT_WIDTH, _LETTER, _PADDING = 6.5, 0.08, 0.2
+_GAP = "To be written."
 
 
 class Draft:
@@ -25,7 +26,8 @@ class Draft:
         facts = self._document.core_properties
         facts.title, facts.author, facts.last_modified_by, facts.comments = title, "", "", ""
         facts.created = facts.modified = time
-        self._document.styles["Normal"].font.name = "Calibri"
+        self._document.styles["Normal"].font.name = "Arial"
+        self._document.styles["Normal"].font.size = Pt(10)
         page = self._document.sections[0]
         page.left_margin = page.right_margin = Inches(1)
         page.header.paragraphs[0].text = xml_text(f"{study}: {title} (draft)")
@@ -50,17 +52,15 @@ class Draft:
             return
         table = self._document.add_table(0, len(heads), "Table Grid")
         table.autofit = False
-        longest = [max(len(text or "") for text in column) for column in zip(heads, *rows, strict=True)]
-        shares = [min(max(size + 3, _NARROWEST), _WIDEST) for size in longest]
-        for column, share in zip(table.columns, shares, strict=True):
-            column.width = Inches(_TEXT_WIDTH * share / sum(shares))
+        for column, width in zip(table.columns, _widths([heads, *rows]), strict=True):
+            column.width = Inches(width)
         for number, texts in enumerate([heads, *rows]):
             row = table.add_row()
             row._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit" if number else "w:tblHeader"))
             for cell, text in zip(row.cells, texts, strict=True):
                 paragraph = cell.paragraphs[0]
                 if text is None:
-                    _gap(paragraph, "To be written.")
+                    _gap(paragraph, _GAP)
                 else:
                     paragraph.add_run(xml_text(text)).bold = not number
                 paragraph.runs[0].font.size = Pt(9)
@@ -71,6 +71,16 @@ class Draft:
         saved = io.BytesIO()
         self._document.save(saved)
         return zipped(unzipped(saved.getvalue()))
+
+
+def _widths(rows: Sequence[Sequence[str | None]]) -> list[float]:
+    """Each column has room for its longest word, and a share of what is left by the amount of its text."""
+    columns = [[text or _GAP for text in column] for column in zip(*rows, strict=True)]
+    least = [_PADDING + _LETTER * max(map(len, re.split("[ -]", " ".join(texts)))) for texts in columns]
+    amounts = [sum(map(len, texts)) for texts in columns]
+    spare = max(_TEXT_WIDTH - sum(least), 0)
+    widths = [width + spare * amount / sum(amounts) for width, amount in zip(least, amounts, strict=True)]
+    return [width * _TEXT_WIDTH / sum(widths) for width in widths]
 
 
 def _gap(paragraph: Paragraph, text: str) -> None:

@@ -41,9 +41,9 @@ def fit_to_send(out: Path, study: Path | None, raw: Path | None) -> Finished:
 
     study = study or study_folder(record["sources"], out)
     raw = raw or study / record["sources"]["raw"]["folder"]
-    for option, folder in {"study": study, "raw": raw}.items():
-        if not folder.is_dir():
-            message = f"nothing shows that the run is current, for {folder} is not there"
+    for option, place in {"study": study / "study.toml", "raw": raw}.items():
+        if not (place.is_dir() if option == "raw" else place.is_file()):
+            message = f"nothing shows that the run is current, for {place} is not there"
             raise failure("stale-run", message, f"If that folder has moved, name it with --{option}.")
     finished = Finished(out, study, record)
     if changes := [*changes_since(record["sources"], study, raw), *_altered(finished)]:

@@ -24,7 +24,7 @@ class Guide:
 
 
 GUIDES: Mapping[Standard, Guide] = {
-    "sdtm": Guide("csdrg.docx", "Clinical Study Data Reviewer's Guide", ("step", "sdtm")),
+    "sdtm": Guide("csdrg.docx", "Clinical Study Data Reviewer's Guide", ("sdtm",)),
     "adam": Guide("adrg.docx", "Analysis Data Reviewer's Guide", ("adam", "tlf")),
 }
 
@@ -57,7 +57,7 @@ def guide(run: Finished, standard: Standard, programs: Mapping[str, str]) -> byt
         draft.section("Supplemental qualifiers")
         draft.table(["Dataset", "QNAM", "Label"], list(_qualifiers(run, spec)))
     draft.section("Dependencies and programs")
-    draft.say(f"In the order in which they were built. {_PROGRAMS_NOTE}")
+    draft.say("In the order of building. The programs are Python, saved as text in analysis/adam/programs.")
     draft.table(["Name", "Program", "Made from"], list(_dependencies(run, GUIDES[standard].stages, programs)))
     draft.section("Findings and their explanations")
     draft.say("These come from trialsmith's own checks, which do not replace the validator that an agency uses.")
@@ -68,9 +68,6 @@ def guide(run: Finished, standard: Standard, programs: Mapping[str, str]) -> byt
     versions = {"trialsmith": run.record["trialsmith"], **run.record["software"]}
     draft.table(["Software", "Version"], list(versions.items()))
     return draft.content()
-
-
-_PROGRAMS_NOTE = "The programs are Python, saved as text in analysis/adam/programs."
 
 
 def _standards(spec: Spec) -> list[tuple[str, str | None]]:
@@ -100,7 +97,7 @@ def _qualifiers(run: Finished, spec: Spec) -> Iterator[tuple[str, ...]]:
 
 
 def _dependencies(run: Finished, stages: tuple[str, ...], programs: Mapping[str, str]) -> Iterator[tuple[str, ...]]:
-    for program in (each for each in run.record["programs"] if each["stage"] in stages):
+    for program in (each for each in run.record["programs"] if _stage(each) in stages):
         inputs = [PurePosixPath(name) for name in program["inputs"] if name not in programs]
         names = [path.name if path.parts[0] == "raw" else path.stem.upper() for path in inputs if path.parent.name]
         yield _shown(program), programs.get(program["place"], f"None: from {program['place']}"), ", ".join(names)
@@ -110,11 +107,18 @@ def _findings(run: Finished, standard: Standard, spec: Spec) -> Iterator[tuple[s
     """A finding that is about neither standard in particular stands in both guides."""
     for program in run.record["programs"]:
         is_general = program["stage"] == "run" and program["name"] not in {f"{each}_define" for each in STANDARDS}
-        is_ours = program["stage"] in GUIDES[standard].stages or program["name"] == f"{standard}_define"
+        is_ours = _stage(program) in GUIDES[standard].stages or program["name"] == f"{standard}_define"
         for found in program["findings"]:
             if found["dataset"] in spec.datasets if found["dataset"] else is_ours or is_general:
                 where = found["dataset"] or _shown(program)
                 yield where, found["kind"], found["severity"], found["message"], found["accepted"]
+
+
+def _stage(program: Mapping[str, Any]) -> str:
+    """A step belongs to no standard, so it goes by the folder that it lies in."""
+    if program["stage"] != "step":
+        return str(program["stage"])
+    return "adam" if {"adam", "tlf"} & set(PurePosixPath(program["place"]).parts) else "sdtm"
 
 
 def _shown(program: Mapping[str, Any]) -> str:
