@@ -14,6 +14,7 @@ from tlf._layout import layout
 from tlf._listing import listing
 from tlf._numbers import Numbers
 from tlf._pages.docx import docx_bytes
+from tlf._pages.html import html_view
 from tlf._pages.measure import printable
 from tlf._pages.model import Document, PageStyle
 from tlf._pages.pdf import pdf_bytes
@@ -57,6 +58,7 @@ __all__ = [
     "estimates",
     "following",
     "forest_plot",
+    "html_view",
     "incidence",
     "inference",
     "km_plot",
