@@ -78,7 +78,8 @@ def html_view(output: Output, document: Document) -> str:
     if listed > _MOST_LISTED:
         cut = f"The first {_MOST_LISTED} of {listed:,} rows are shown. The RTF and DOCX files hold them all."
         html.insert(2, _lines("cut", [cut]))
-    html += [_lines("notes", common), _lines("margin", document.footer), facts.html()]
+    html += [_lines("notes", common), _lines("margin", document.footer)]
+    html += [_drawn_numbers(output._lines, facts) if isinstance(output, Figure) else "", facts.html()]
     return f'<div class="view" data-title="{_text(document.title)}">{"".join(html)}</div>'
 
 
@@ -114,6 +115,18 @@ def _table(table: Table, rows: Sequence[GridRow], subtitles: Path, facts: _Facts
         body.append(f'<tr><td class="mid" colspan="{len(columns)}">{_text(table._grid.no_records)}</td></tr>')
     heads = "".join(_heads(columns, sizes))
     return f'<div class="sheet"><table><thead>{heads}</thead><tbody>{"".join(body)}</tbody></table></div>'
+
+
+def _drawn_numbers(lines: Sequence[Line], facts: _Facts) -> str:
+    """A picture cannot be clicked on, so its results are listed under it."""
+    rows = "".join(
+        f"<tr><td>{_text(SEPARATOR.join(line.path))}</td><td>{_text(SEPARATOR.join(column))}</td>"
+        f"<td{facts.attribute((), line, column)}>{_text(', '.join(map(' '.join, cell.texts().items())))}</td></tr>"
+        for line in lines
+        for column, cell in line.cells.items()
+    )
+    head = '<summary class="quiet">The numbers behind the figure</summary>'
+    return rows and f'<details>{head}<div class="sheet"><table>{rows}</table></div></details>'
 
 
 def _heads(columns: Sequence[GridColumn], sizes: Sequence[str]) -> Iterator[str]:

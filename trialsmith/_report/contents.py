@@ -39,7 +39,8 @@ def outputs(record: Entry, views: Mapping[str, str], comparison: Comparison | No
         about = [*(file_link(path, path.rpartition(".")[2].upper()) for path in files), program["summary"]]
         head = tag("summary", tag("span.id", name), tag("span.title", title), marks)
         body = [tag("p.quiet.files", listed(about, " · ")), Html(views[name])]
-        yield tag("details.entry.output", head, body, id=f"output-{name}", data_output=name)
+        data = {"data_output": name, "data_population": program.get("population")}
+        yield tag("details.entry.output", head, body, id=f"output-{name}", **data)
     for name, program in entries.items():
         if name not in views:
             title = tag("span.title.quiet", program.get("title"))

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from trialsmith._report.markup import Html, listed, tag
-from trialsmith._report.record import TONES, Entry, anchor, name_of
+from trialsmith._report.record import TONES, Entry, anchor, name_of, programs
 
 _STAGES = {"raw": "Extracts", "step": "Steps", "sdtm": "SDTM", "adam": "ADaM", "tlf": "Outputs"}
 _MARKS = {"failed": "✕ ", "skipped": "○ "}
-_HEIGHT, _PITCH, _TOP, _GAP, _PAD = 18, 22, 30, 58, 4
+_HEIGHT, _PITCH, _TOP, _GAP, _PAD = 18, 22, 30, 72, 4
 _LETTER, _MOST_LETTERS, _ACROSS = 6.7, 24, 3
 
 
@@ -47,20 +48,22 @@ def graph(record: Entry) -> Iterator[Html]:
     groups = _grouped(stages.get("tlf", []), nodes)
     rows = sum(-(-len(group) // _ACROSS) * _PITCH + 3 * _PAD for group in groups)
     height = max([rows, *(len(members) * _PITCH for stage, members in stages.items() if stage != "tlf")])
-    x, heads, frames = _GAP // 2, [], []
+    x, heads, frames = _PAD if "raw" in stages else _GAP // 2, [], []
     for stage, members in stages.items():
         width = round(_LETTER * max(len(node.label) for node in members)) + 14
         heads.append(tag("text.stage", f"{_STAGES[stage]} ({len(members)})", x=x, y=14))
         if stage == "tlf":
             frames = _framed(groups, x, width, (height - rows) // len(groups), boxes)
         else:
-            pitch = height / len(members)
-            for index, node in enumerate(members):
-                boxes[node.key] = _Box(x, _TOP + round(pitch * (index + 0.5) - _HEIGHT / 2), width)
+            for index, node in enumerate(_by_reader(members, stages) if stage == "raw" else members):
+                boxes[node.key] = _Box(x, _TOP + round(height * (index + 0.5) / len(members) - _HEIGHT / 2), width)
         x += width + _GAP
     ends = [([node], boxes[node.key]) for node in nodes if node.stage != "tlf"] + list(zip(groups, frames, strict=True))
-    edges = [_edge(need, boxes[need], members, box) for members, box in ends for need in members[0].needs]
-    right = max(box.right for box in [*boxes.values(), *frames]) + _GAP // 2
+    lacking = {each["name"] for each in programs(record, *_MARKS)}
+    edges = [
+        _edge(need, boxes[need], members, box, need in lacking) for members, box in ends for need in members[0].needs
+    ]
+    right = max(box.right for box in [*boxes.values(), *frames]) + _PAD
     drawn = [
         heads,
         edges,
@@ -92,6 +95,12 @@ def _cut(label: str) -> str:
     return label if len(label) <= _MOST_LETTERS else f"{label[: _MOST_LETTERS - 1]}…"
 
 
+def _by_reader(extracts: Sequence[_Node], stages: Mapping[str, Sequence[_Node]]) -> list[_Node]:
+    """Each about as far down as the programs that read it."""
+    readers = [(node, (at + 0.5) / len(members)) for members in stages.values() for at, node in enumerate(members)]
+    return sorted(extracts, key=lambda file: fmean(down for node, down in readers if file.key in node.needs))
+
+
 def _grouped(outputs: Sequence[_Node], nodes: Sequence[_Node]) -> list[list[_Node]]:
     """In the order of their last inputs, so that few lines cross."""
     position = {node.key: index for index, node in enumerate(nodes)}
@@ -114,7 +123,7 @@ def _framed(groups: Sequence[Sequence[_Node]], x: int, width: int, spare: int, b
     return frames
 
 
-def _edge(source: str, start: _Box, targets: Sequence[_Node], end: _Box) -> Html:
+def _edge(source: str, start: _Box, targets: Sequence[_Node], end: _Box, is_broken: bool) -> Html:
     if start.x == end.x:
         x1 = x2 = start.x
         bend1 = bend2 = start.x - _GAP // 2
@@ -122,7 +131,12 @@ def _edge(source: str, start: _Box, targets: Sequence[_Node], end: _Box) -> Html
         x1, x2 = (start.right, end.x) if start.x < end.x else (start.x, end.right)
         bend1 = bend2 = (x1 + x2) // 2
     curve = f"M{x1} {start.middle}C{bend1} {start.middle} {bend2} {end.middle} {x2} {end.middle}"
-    return tag("path.edge", d=curve, data_from=source, data_to=json.dumps([node.key for node in targets]))
+    return tag(
+        "path.edge" + ".broken" * is_broken,
+        d=curve,
+        data_from=source,
+        data_to=json.dumps([node.key for node in targets]),
+    )
 
 
 def _rect(name: str, box: _Box) -> Html:

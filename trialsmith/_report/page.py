@@ -2,7 +2,6 @@
 
 from base64 import b64encode
 from collections.abc import Mapping
-from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -18,9 +17,6 @@ from trialsmith._report.verdict import conditions_of, headline, verdict
 
 def report_bytes(record: Entry, out: Path, views: Mapping[str, str], before: State | None, after: State) -> bytes:
     """`record` is run.json, and `views` has the `tlf.html_view` of each current output, in the binder's order."""
-    if record.get("delivery"):
-        # Even the size of a dataset is more than a delivery's readers may know.
-        before, after = before and replace(before, records={}), replace(after, records={})
     comparison = compared(before, after, views) if before else None
     sections: dict[tuple[str, str], Content] = {
         ("findings", "Findings"): findings(record, out),

@@ -56,6 +56,7 @@ function showFacts(element) {
     "Last run": lastRun(cell.change),
     Method: cell.method || "not stated by the program",
     Dataset: cell.dataset,
+    Population: output.dataset.population,
     Filter: cell.filter || "none stated",
     Denominator: String(cell.denominator ?? ""),
     "Not estimable": cell.reason,
@@ -81,7 +82,7 @@ function showChange(change) {
   const output = document.getElementById(`output-${change.closest("[data-changes]").dataset.changes}`);
   const element = output?.querySelector(`[data-cell="${cellsOf(output).findIndex((cell) => cell.change === change)}"]`);
   if (!element) return false;
-  output.open = true;
+  output.open = element.closest("details").open = true;
   element.scrollIntoView({ block: "center", inline: "center" });
   showFacts(element);
   return true;

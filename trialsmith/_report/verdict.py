@@ -58,8 +58,6 @@ def conditions_of(record: Entry) -> Iterator[tuple[str, str]]:
         yield f"Cutoff {record['cutoff']}", "The data are cut at this date."
     if left_out := programs(record, "left out"):
         yield "Partial run", f"--only left out {plural(len(left_out), 'program')}, with no current result."
-    if record.get("delivery"):
-        yield f"Delivery {record['delivery']}", "Only its outputs are here."
 
 
 def tally(*entries: Entry) -> tuple[list[str], str]:
@@ -67,8 +65,8 @@ def tally(*entries: Entry) -> tuple[list[str], str]:
     counts = [plural(found[severity], severity) for severity in ("error", "warning") if found[severity]] or [
         "none open"
     ]
-    counts += [f"{found['accepted']} accepted"] if found["accepted"] else []
-    return counts, "bad" if found["error"] else "warn" if found["warning"] else "good"
+    counts += [f"{plural(found['accepted'], 'finding')} accepted"] if found["accepted"] else []
+    return counts, "bad" if found["error"] else "warn" if found["warning"] else "plain" if found["failure"] else "good"
 
 
 def qc_status(record: Entry) -> tuple[list[str], str]:
@@ -89,4 +87,10 @@ def _not_run(entry: Entry | None) -> tuple[list[str], str]:
 
 def _tile(label: str, section: str, said: Sequence[str], tone: str) -> Html:
     first = tag("strong", said[0][0].upper() + said[0][1:])
-    return tag(f"a.tile.{tone}", tag("span", label), first, tag("small", listed(said[1:])), href=f"#{section}")
+    return tag(
+        f"a.tile.{tone}",
+        tag("span", label),
+        first,
+        tag("small", listed(tag("span", text) for text in said[1:])),
+        href=f"#{section}",
+    )
