@@ -131,7 +131,7 @@ def test_each_kind_of_change_is_told_apart(tmp_path):
     ]
     assert rows(shown, "//*[@class='sizes']") == [["AE", "37", "38", "+1"], ["DM", "9", "9", ""]]
     said = words(shown, "//*[@id='changes']")
-    assert "Not in the last run: t_new removed In the last run, but not in this one: t_old" in said
+    assert "Not in the last run: t_new removed Built before, but not now: t_old" in said
     assert "3 cells in 1 output" in words(shown, "//header")
 
 
@@ -169,6 +169,54 @@ def test_the_page_of_an_unfinished_run():
     shown = lxml.html.fromstring(unfinished_bytes(AWKWARD, TIME))
     assert words(shown, "//h1") == f"{AWKWARD} run of 2024-03-10 02:00 UTC"
     assert "has not finished" in words(shown, VERDICT)
+
+
+def report_of(starter):
+    return lxml.html.fromstring((starter.out / "report.html").read_bytes())
+
+
+def nausea_cells(starter):
+    results = pl.read_csv(starter.out / "tlf/results.csv", infer_schema=False)
+    return results.filter(pl.col("row").str.ends_with("Nausea"), output="t_ae", column="Total", statistic="events")
+
+
+def add_nausea(starter):
+    """A second copy, under a new line number, of an event that is taken to have begun on treatment."""
+    starter.write("raw/ae.csv", "01,002,9,Nausea,Nausea,Gastrointestinal disorders,UN-JUN-2025,23-JUN-2025,1,No\n", "a")
+
+
+def test_a_change_is_shown_even_if_a_failed_run_lies_between(starter):
+    starter.run()
+    assert "First run" in words(report_of(starter), "//header")
+    assert report_of(starter).xpath("//@data-output") == ["t_demographics", "t_ae", "f_km", "l_ae"]
+    events, records = int(nausea_cells(starter)["text"].item()), pl.read_csv(starter.folder / "raw/ae.csv").height
+
+    add_nausea(starter)
+    starter.edit("programs/adam/adae.py", '"AEENDTC"', '"AEENDTX"')
+    assert starter.run().exit_code == 3
+    shown = report_of(starter)
+    assert "AEENDTX" in words(shown, VERDICT)
+    assert rows(shown, "//*[@id='changes']")[:2] == [
+        ["AE", str(records), str(records + 1), "+1"],
+        ["ADAE", str(records), "", "not built"],
+    ]
+    assert "t_ae" not in shown.xpath("//@data-output")
+
+    starter.edit("programs/adam/adae.py", '"AEENDTX"', '"AEENDTC"')
+    starter.run()
+    moved = ["Gastrointestinal disorders / Nausea", "Total", "events", str(events), str(events + 1), ""]
+    assert moved in rows(report_of(starter), "//*[@data-changes='t_ae']")
+    starter.run()
+    assert "No cell moved" in words(report_of(starter), "//header")
+
+
+def test_no_cell_is_gone_when_only_the_binder_fails(starter):
+    starter.run()
+    (starter.out / "tlf/all.pdf").unlink()
+    (starter.out / "tlf/all.pdf").mkdir()
+    assert starter.run().exit_code == 3
+    assert starter.programs("failed") == {"all"}
+    assert "No cell moved" in words(report_of(starter), "//header")
 
 
 @pytest.fixture(scope="module")
@@ -234,3 +282,22 @@ def test_in_a_browser_the_graph_lights_what_lies_above_and_below(opened, tmp_pat
     assert lit() == ["ae.csv", "AE", "✕ ADAE", "○ ADTTE", "○ t_tte"]
     tab.click("#held a")
     assert tab.is_visible("#adam-adtte")
+
+
+@pytest.mark.slow
+def test_in_a_browser_a_run_shows_its_outputs_and_the_cells_that_moved(opened, starter):
+    starter.run()
+    add_nausea(starter)
+    starter.run()
+    tab = opened(starter.out)
+    tab.fill("#find", "adverse table")
+    assert tab.locator(".output:visible").count() == 1
+    tab.click("#output-t_ae > summary")
+    tab.click("#output-t_ae tr:has-text('Nausea') td.moved:last-child")
+    cell = nausea_cells(starter).row(0, named=True)
+    for fact in ("method", "filter", "denominator"):
+        assert tab.inner_text(f"#facts dt:text-is('{fact.title()}') + dd") == cell[fact]
+    assert shlex.split(tab.inner_text("#facts pre"))[3:] == ["t_ae", "--row", cell["row"], "--column", "Total"]
+    tab.fill("#find", "")
+    tab.click("#output-f_km > summary")
+    assert tab.locator("#output-f_km img").evaluate("image => image.naturalWidth") > 1000

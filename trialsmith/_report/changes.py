@@ -42,7 +42,7 @@ def changes(comparison: Comparison | None, record: Entry, titles: Mapping[str, s
     if comparison is None:
         yield tag("p.quiet", "This folder holds no earlier run to compare with.")
         return
-    yield tag("p.quiet", f"Compared with the run of {moment(comparison.before.time)}.")
+    yield tag("p.quiet", f"Compared with the run of {moment(comparison.before.time)}; what it did not build, with the last that did.")
     yield from _datasets(comparison, _absence(record))
     yield tag("h3", "Cells")
     is_open = sum(map(len, comparison.cells.values())) <= _OPEN_CELLS
@@ -56,7 +56,7 @@ def changes(comparison: Comparison | None, record: Entry, titles: Mapping[str, s
     if comparison.new_outputs:
         yield tag("p", badge("new", "new"), " Not in the last run: ", _outputs(comparison.new_outputs))
     if absent := comparison.absent_outputs:
-        yield tag("p", badge(_absence(record), "warn"), " In the last run, but not in this one: ", listed(absent))
+        yield tag("p", badge(_absence(record), "warn"), " Built before, but not now: ", listed(absent))
     numbered = set(comparison.after.results["output"].unique()) | comparison.cells.keys()
     rebuilt = {each["name"] for each in programs(record, "built") if each["stage"] == "tlf"} - numbered
     if others := [name for name in titles if name in rebuilt]:
