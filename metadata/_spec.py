@@ -76,7 +76,7 @@ class ItemSpec:
     method_id: str = ""
     comment: Note | None = None
     mandatory: bool | None = None
-    place: str = field(default="the spec", compare=False)
+    place: str = field(default="the spec", compare=False, repr=False)
     """The file and line that state it."""
 
 

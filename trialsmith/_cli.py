@@ -34,8 +34,9 @@ def main(
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
-@app.command()
+@app.command(context_settings={"allow_extra_args": True})
 def run(
+    context: typer.Context,
     study: Annotated[str, typer.Argument(help="A study's folder, or the name of a bundled study.")],
     raw: Annotated[Path | None, typer.Option(help="The folder of raw extracts, if not the study's own.")] = None,
     qc: Annotated[
@@ -44,15 +45,42 @@ def run(
     out: Annotated[
         Path | None, typer.Option(help="Where to write: STUDY/out, or out/NAME for a bundled study.")
     ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID ...", help="Build only these datasets or outputs, and what they need."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Rebuild also what is current.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would run and why, and write nothing.")] = False,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Programs at a time: by default one for each core, up to 4.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    blind: Annotated[bool, typer.Option("--blind", help="Replace what reveals treatment with dummies.")] = False,
+    cutoff: Annotated[str | None, typer.Option(metavar="DATE", help="Cut the data after this day.")] = None,
     delivery: Annotated[
         str | None, typer.Option(help="Build only the outputs of this delivery in study.toml, with no QC.")
     ] = None,
 ) -> None:
-    """Build a study: SDTM, ADaM and every output, compared with its QC."""
+    """Build what is stale in a study: SDTM, ADaM and every output, checked and compared with its QC."""
+    if context.args and not only:
+        context.fail(f"Give one study; {context.args[0]} is one too many.")
     from trialsmith._run import run
 
     with _plain_errors():
-        done = run(study, raw=raw, qc=qc, out=out, delivery=delivery)
+        done = run(
+            study,
+            raw=raw,
+            qc=qc,
+            out=out,
+            only=[*(only or []), *context.args],
+            force=force,
+            dry_run=dry_run,
+            jobs=jobs,
+            scheduler=scheduler,
+            delivery=delivery,
+            blind=blind,
+            cutoff=cutoff,
+        )
     typer.echo(done)
     raise typer.Exit(done.exit_status)
 

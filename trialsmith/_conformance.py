@@ -7,25 +7,22 @@ from pathlib import Path
 import qc
 from metadata import read_spec
 from trialdata import plural, report
-from trialsmith._export import STANDARDS, Published
+from trialsmith._export import Published
 from trialsmith._products import Product
 from trialsmith._record import last_run
 from trialsmith._study import Study
 
-CONFORMANCE = "conformance"
 
-
-def conformance(exported: Sequence[Published], study: Study, out: Path) -> Product:
-    written = {standard: out / standard / "define.xml" for standard in STANDARDS}
+def conformance(exported: Sequence[Published], defines: Sequence[Path], study: Study) -> Product:
     checked = qc.check(
         [made.dataset for made in exported],
         terminology=[study.folder / file for file in study.settings.conformance.terminology],
-        defines={standard: read_spec(path) for standard, path in written.items() if path.is_file()},
+        defines={path.parent.name: read_spec(path) for path in defines},
     )
     for finding in checked.findings:
         report(finding)
     concerns = {each.message: name for name, findings in checked.findings_by_dataset.items() for each in findings}
-    return Product(plural(len(checked.datasets), "dataset"), concerns=concerns)
+    return Product(plural(len(checked.datasets), "dataset"), facts={"concerns": concerns})
 
 
 def check_path(path: Path, terminology: Sequence[Path], encoding: str | None) -> qc.Conformance:

@@ -1,7 +1,7 @@
 """The raw extracts of a run, each read once."""
 
-import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -9,47 +9,59 @@ import polars as pl
 from trialdata import (
     EXTENSIONS,
     Finding,
+    collect_findings,
     excerpt,
     failure,
     plural,
     read,
-    read_bytes,
     report,
     suggestion,
     template,
     visible,
 )
-from trialsmith._settings import Form, Raw
+from trialsmith._hashes import file_hash
+from trialsmith._settings import Form
+from trialsmith._study import Study
 
 
 @dataclass(frozen=True)
 class Extract:
     file: str
     frame: pl.DataFrame
-    sha256: str
     lacks: list[str]
     """The columns for want of which it has no USUBJID."""
+    findings: Sequence[Finding] = ()
 
 
 class Extracts:
-    def __init__(self, folder: Path, settings: Raw) -> None:
+    def __init__(self, folder: Path, study: Study, files: Mapping[str, str] | None = None) -> None:
+        """`files` are the extracts with their hashes, as the run saw them when it began."""
         if not folder.is_dir():
             advice = "Say where they are with --raw DIR. The study's README tells where to get them."
             raise failure("missing-file", f"there are no raw extracts: {folder} is not a folder", advice)
-        self._settings = settings
+        self._settings, self.files = study.settings.raw, extract_hashes(folder) if files is None else files
         self._files: dict[str, list[Path]] = {}
-        for path in extracts_in(folder):
+        for path in (folder / name for name in self.files):
             self._files.setdefault(_form_name(path), []).append(path)
-        self.read: dict[str, Extract] = {}
+        self._read: dict[str, Extract] = {}
 
     @property
     def forms(self) -> list[str]:
         return list(self._files)
 
     def __getitem__(self, form: str) -> Extract:
-        if form not in self.read:
-            self.read[form] = self._load(form)
-        return self.read[form]
+        if form not in self._read:
+            with collect_findings() as found:
+                self._read[form] = replace(self._load(form), findings=found)
+        return self._read[form]
+
+    def hashes(self, form: str) -> dict[str, str]:
+        """Of the form's own file, without reading it."""
+        return {path.name: self.files[path.name] for path in self._files.get(form, [])}
+
+    def basis(self, form: str) -> dict[str, str]:
+        """The hash of every file that bears on what a program is given for the form."""
+        return {f"raw/{name}": digest for name, digest in self.hashes(form).items()}
 
     def files_other_than(self, forms: set[str]) -> list[str]:
         return [path.name for form, paths in self._files.items() if form not in forms for path in paths]
@@ -57,13 +69,15 @@ class Extracts:
     def _load(self, form: str) -> Extract:
         if form not in self._files:
             message = f"the raw folder has no {form}.csv, nor {form} as {', '.join(EXTENSIONS[1:])}"
-            near = suggestion(f"{form}.csv", self.files_other_than(set(self.read)))
+            near = suggestion(f"{form}.csv", self.files_other_than(set()))
             raise failure("missing-file", message, f"Add the extract. {near if near.startswith('Did') else ''}".strip())
         path, *others = self._files[form]
         if others:
             raise failure("several-members", f"the raw folder has both {path.name} and {others[0].name}", "Keep one.")
         own = self._settings.forms.get(form, Form())
         frame = read(path, encoding=own.encoding or self._settings.encoding, member=own.member).frame
+        if file_hash(path) != self.files[path.name]:
+            raise failure("changed-input", f"{path.name} changed during the run", "Run it again.")
         if path.suffix.lower() in (".csv", ".xlsx"):
             frame = frame.with_columns(pl.col(name).str.strip_chars() for name in visible(frame))
 
@@ -72,12 +86,12 @@ class Extracts:
             parts = list(dict.fromkeys(template(pattern).meta.root_names()))
             lacks = [name for name in parts if name not in frame.columns]
             frame = frame if lacks else _with_subject(frame, pattern, parts, path.name)
-        return Extract(path.name, frame, hashlib.sha256(read_bytes(path)).hexdigest(), lacks)
+        return Extract(path.name, frame, lacks)
 
 
-def extracts_in(folder: Path) -> list[Path]:
-    found = sorted(folder.iterdir())
-    return [path for path in found if path.suffix.lower() in EXTENSIONS and not path.name.startswith((".", "~$"))]
+def extract_hashes(folder: Path) -> dict[str, str]:
+    found = sorted(path.name for path in folder.iterdir() if path.suffix.lower() in EXTENSIONS)
+    return {name: file_hash(folder / name) for name in found if not name.startswith((".", "~$"))}
 
 
 def _form_name(path: Path) -> str:

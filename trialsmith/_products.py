@@ -1,10 +1,8 @@
 """What a program's result becomes: values for later programs, and the files of the output folder."""
 
-import hashlib
-import io
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -15,8 +13,9 @@ import tlf
 from metadata import DatasetSpec, apply_spec
 from trialdata import as_frame, csv_bytes, failure, is_frame, link_table, numbered, plural, report, xpt_findings
 from trialsmith._domains import with_identifiers
-from trialsmith._export import Published, Standard, as_exported, dataset_files
-from trialsmith._programs import Program
+from trialsmith._export import Published, Standard
+from trialsmith._hashes import hash_of, parquet_of, sha256
+from trialsmith._programs import RAW, Program
 from trialsmith._study import Study
 
 LINEAGE = "lineage"
@@ -25,39 +24,47 @@ _KINDS = ("Table", "Figure", "Listing")
 
 
 @dataclass(frozen=True)
-class Input:
-    """What a program is handed, with its provenance."""
+class Provenance:
+    """The datasets and extracts behind a program, and the hash of each one's file and of its own."""
 
-    value: Any
     sources: Sequence[str] = ()
     hashes: Mapping[str, str] = field(default_factory=dict)
-    """By file. A dataset's is empty until the export, which fits its lengths to the whole study."""
 
 
 @dataclass(frozen=True)
 class Product:
     summary: str = ""
-    values: Mapping[str, Input] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict)
+    """What later programs can ask for."""
     files: Mapping[str, bytes] = field(default_factory=dict)
-    lineage: Mapping[str, pl.DataFrame] = field(default_factory=dict)
-    published: Sequence[Published] = ()
-    document: tlf.Document | None = None
-    reported: tlf.Reported | None = None
-    rank: tuple[int, ...] = ()
-    qc: Mapping[str, Any] | None = None
-    concerns: Mapping[str, str] = field(default_factory=dict)
-    """Of a stage that looks at all the datasets: by message, the one that a finding is about."""
+    kept: Mapping[str, Any] = field(default_factory=dict)
+    """What later stages work on."""
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """Small things, for run.json and for later stages."""
 
 
-def product_of(returned: Any, program: Program, provenance: Input, study: Study, time: datetime) -> Product:
+@dataclass(frozen=True)
+class Finished:
+    """An output, as the binder takes it."""
+
+    document: tlf.Document
+    reported: tlf.Reported
+    rank: tuple[int, ...]
+
+
+def product_of(
+    returned: Any, program: Program, inputs: Mapping[str, Any], provenance: Provenance, study: Study, time: datetime
+) -> Product:
     """Everything is made in memory first, so that a program that fails has written nothing."""
     if program.stage == "step":
         value = as_frame(returned) if is_frame(returned) else returned
-        summary = plural(value.height, "record") if is_frame(value) else ""
-        return Product(summary, {program.name: Input(value, provenance.sources, provenance.hashes)})
-    if program.stage == "tlf":
-        return _output(returned, program, provenance, study, time)
-    return _datasets(returned, program, program.stage, study)
+        product = Product(plural(value.height, "record") if is_frame(value) else "", {program.name: value})
+    elif program.stage == "tlf":
+        product = _output(returned, program, provenance, study, time)
+    else:
+        product = _datasets(returned, program, program.stage, study)
+    lacking = [name for name in program.needs if name.startswith(RAW) and name not in inputs]
+    return replace(product, facts={**product.facts, "lacking": lacking})
 
 
 def _datasets(returned: Any, program: Program, standard: Standard, study: Study) -> Product:
@@ -69,13 +76,13 @@ def _datasets(returned: Any, program: Program, standard: Standard, study: Study)
         _published(as_frame(frame), study.spec[name], standard, study)
         for name, frame in zip(program.makes, frames, strict=True)
     ]
-    values = {
-        name: Input(numbered(made.dataset.frame, made.dataset.name), [made.dataset.name], {f"{made.stem}.xpt": ""})
-        for name, made in zip(program.makes, published, strict=True)
-    }
-    lineage = {made.dataset.name: link_table(made.dataset.frame) for made in published}
-    summary = ", ".join(plural(made.dataset.frame.height, "record") for made in published)
-    return Product(summary, values, lineage=lineage, published=published)
+    datasets = {made.dataset.name: made.dataset.frame for made in published}
+    return Product(
+        ", ".join(plural(frame.height, "record") for frame in datasets.values()),
+        {name.lower(): numbered(frame, name) for name, frame in datasets.items()},
+        kept={"published": published, "lineage": {name: link_table(frame) for name, frame in datasets.items()}},
+        facts={"records": {name: frame.height for name, frame in datasets.items()}},
+    )
 
 
 def _published(frame: pl.DataFrame, spec: DatasetSpec, standard: Standard, study: Study) -> Published:
@@ -89,16 +96,7 @@ def _published(frame: pl.DataFrame, spec: DatasetSpec, standard: Standard, study
     return Published(standard, dataset, long_text)
 
 
-def export(built: Sequence[Published], study: Study, time: datetime) -> Product:
-    """The files of all the datasets, with their lineage."""
-    exported, files = as_exported(built, study), dict[str, bytes]()
-    for made in exported:
-        files |= dataset_files(made, study.settings.study.id, time)
-        files[f"{LINEAGE}/{made.dataset.name.lower()}.parquet"] = _parquet(link_table(made.dataset.frame))
-    return Product(plural(len(exported), "dataset"), files=files, published=exported)
-
-
-def _output(returned: Any, program: Program, provenance: Input, study: Study, time: datetime) -> Product:
+def _output(returned: Any, program: Program, provenance: Provenance, study: Study, time: datetime) -> Product:
     if not isinstance(returned, tlf.Output):
         message = f"{program.name} returned {type(returned).__name__}, not a table, listing or figure"
         raise failure("bad-program", message, "Return tlf.table(...), tlf.listing(...) or tlf.km_plot(...).")
@@ -118,8 +116,9 @@ def _output(returned: Any, program: Program, provenance: Input, study: Study, ti
     files = {
         f"tlf/{program.name}.rtf": tlf.rtf_bytes(document),
         f"tlf/{program.name}.docx": tlf.docx_bytes(document),
-        f"{LINEAGE}/{program.name}.parquet": _parquet(tlf.cell_records(returned)),
     }
+    if not study.delivery:
+        files[f"{LINEAGE}/{program.name}.parquet"] = parquet_of(tlf.cell_records(returned))
     stated = next((result for result in study.spec.results if result.output == program.name), None)
     reported = tlf.Reported(
         id=program.name,
@@ -132,39 +131,32 @@ def _output(returned: Any, program: Program, provenance: Input, study: Study, ti
         purpose=stated.purpose if stated else "",
     )
     rank = (_KINDS.index(returned.kind), *map(int, re.findall(r"\d+", program.number)))
-    return Product(plural(len(document.pages), "page"), files=files, document=document, reported=reported, rank=rank)
+    results = hash_of(sha256(parquet_of(reported.results)), replace(reported, results=pl.DataFrame()))
+    return Product(
+        plural(len(document.pages), "page"),
+        files=files,
+        kept={"output": Finished(document, reported, rank), "view": ""},
+        facts={"title": reported.title, "rank": rank, "results": results},
+    )
 
 
-def binder(outputs: Sequence[Product], study: Study) -> Product:
+def binder(outputs: Sequence[Finished], study: Study) -> Product:
     """results.csv, ars.json and all.pdf, with tables, figures and listings each in the order of their numbers."""
     outputs, identity = sorted(outputs, key=lambda made: made.rank), study.settings.study
-    reported = [made.reported for made in outputs if made.reported]
+    reported = [made.reported for made in outputs]
     results = [
         each.results.select(pl.lit(each.id).alias("output"), pl.all(), population=pl.lit(each.population, pl.String))
         for each in reported
     ]
-    files = {
-        "tlf/results.csv": csv_bytes(pl.concat(results or [pl.DataFrame(schema=dict.fromkeys(_RESULTS, pl.String))]))
-    }
-    documents = [made.document for made in outputs if made.document]
+    together = pl.concat(results or [pl.DataFrame(schema=dict.fromkeys(_RESULTS, pl.String) | {"value": pl.Float64})])
+    files = {"tlf/results.csv": csv_bytes(together)}
+    documents = [made.document for made in outputs]
     if documents:
         files["tlf/all.pdf"] = tlf.pdf_bytes(documents, ": ".join(filter(None, [identity.id, identity.title])))
     if reported and not study.delivery:
         files["tlf/ars.json"] = tlf.ars_bytes(identity.id, identity.title, reported)
-    return Product(plural(sum(len(document.pages) for document in documents), "page"), files=files)
-
-
-def titles_of(study: Study, outputs: Sequence[Product]) -> dict[str, tuple[str, str]]:
-    """Each output's title and program file. That of one that failed lacks its number, for its kind is not known."""
-    full = {made.reported.id: made.reported.title for made in outputs if made.reported}
-    return {each.name: (full.get(each.name, each.title), each.file) for each in study.programs if each.stage == "tlf"}
-
-
-def sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _parquet(frame: pl.DataFrame) -> bytes:
-    saved = io.BytesIO()
-    frame.rechunk().write_parquet(saved)
-    return saved.getvalue()
+    return Product(
+        plural(sum(len(document.pages) for document in documents), "page"),
+        files=files,
+        kept={"results": together.select(_RESULTS)},
+    )

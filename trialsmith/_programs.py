@@ -3,6 +3,7 @@
 import functools
 import inspect
 import re
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, ParamSpec, TypeVar, cast, overload
@@ -15,6 +16,7 @@ Stage = Literal["step", "sdtm", "adam", "tlf"]
 P = ParamSpec("P")
 R = TypeVar("R")
 MARK = "__trialsmith__"
+RAW = "raw_"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,6 +38,11 @@ class Program:
     @property
     def needs(self) -> dict[str, bool]:
         return {**self.parameters, **({"adsl": False} if self.population else {})}
+
+
+def seed_of(name: str) -> int:
+    """A program's own, so that its random draws do not depend on what ran before it."""
+    return zlib.crc32(name.encode())
 
 
 def _mark(function: Callable[P, R], stage: Stage, names: Sequence[str] = (), **details: Any) -> Callable[P, R]:

@@ -12,7 +12,6 @@ import qc
 from trialdata import TrialError, failure, read, suggestion
 from trialsmith._programs import Program
 from trialsmith._qc_programs import returned_by
-from trialsmith._record import Outcome
 from trialsmith._settings import QCSettings
 from trialsmith._study import Study
 
@@ -25,14 +24,14 @@ class Checker:
         self,
         study: Study,
         out: Path,
-        outcomes: Sequence[Outcome],
+        built: Mapping[str, Sequence[str]],
         supply: Callable[[str, bool], Any],
         folder: Path,
         settings: QCSettings,
     ) -> None:
         self._study, self._out, self._supply, self._folder = study, out, supply, folder
         self._tolerances, self._encoding = [*study.settings.tolerances, *settings.tolerances], settings.encoding
-        self._outcomes = {outcome.name: outcome for outcome in outcomes}
+        self._built = built
         self._makers = {name: program for program in study.programs for name in program.makes}
         self._published = [name for name, program in self._makers.items() if program.stage != "step"]
         self._upstream: dict[str, set[str]] = {}
@@ -75,7 +74,7 @@ class Checker:
         shown, kind = (name, "output") if program.stage == "tlf" else (name.upper(), "dataset")
         checks = [(file, partial(self._results, name, part)) for file, part in results if program.stage == "tlf"]
         checks += [(file, partial(self._file, name, file)) for file in self._files.get(name, [])]
-        if self._outcomes[program.name].status != "built":
+        if program.name not in self._built:
             yield qc.Item(shown, kind, notes=["It was not built."])
         elif not checks and name in self._keys:
             yield qc.Item(shown, kind, error=f"{qc.KEYS_FILE} names it, but there is no QC file {name}.csv.")
@@ -137,7 +136,7 @@ class Checker:
             relative={rule.variable or qc.EVERY_NUMBER: rule.relative for rule in own if rule.relative is not None},
             encoding=self._encoding,
             partial=True,
-            lacking=sorted({absent for program in programs for absent in self._outcomes[program.name].lacking}),
+            lacking=sorted({absent for program in programs for absent in self._built.get(program.name, ())}),
         )
 
     def _strays(self, outputs: Sequence[str]) -> Iterator[qc.Item]:

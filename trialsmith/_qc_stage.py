@@ -1,14 +1,15 @@
 """The last stage of a run: its QC, as findings and reports."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import qc
-from trialdata import Finding, TrialError, failure, plural, read_bytes, report
-from trialsmith._products import Product, sha256
+from trialdata import Finding, TrialError, failure, plural, report
+from trialsmith._hashes import file_hash
+from trialsmith._products import Product
 from trialsmith._qc_items import Checker
-from trialsmith._record import QC_REPORT, Outcome
+from trialsmith._record import QC_REPORT
 from trialsmith._settings import QC_FILE, read_qc_settings
 from trialsmith._study import Study
 
@@ -17,9 +18,12 @@ _NAMED = 8
 
 
 def qc_folder(study: Study, given: str | Path | None, *, own_extracts: bool) -> Path | None:
-    """The study's own QC describes its own extracts, and so is no use with others."""
-    if study.delivery:
+    """The study's own QC describes its own extracts, whole, and so is no use with others."""
+    if study.options.blind and given is not None:
+        raise failure("bad-argument", "a blinded run does no QC, whose reports would show the truth", "Leave out --qc.")
+    if study.delivery or study.options.blind:
         return None
+    own_extracts = own_extracts and not study.options.cutoff
     if given is None:
         return study.folder / "qc" if own_extracts and (study.folder / "qc").is_dir() else None
     if not Path(given).is_dir():
@@ -28,11 +32,12 @@ def qc_folder(study: Study, given: str | Path | None, *, own_extracts: bool) -> 
 
 
 def checked(
-    study: Study, folder: Path, out: Path, outcomes: Sequence[Outcome], supply: Callable[[str, bool], Any]
+    study: Study, folder: Path, out: Path, built: Mapping[str, Sequence[str]], supply: Callable[[str, bool], Any]
 ) -> Product:
+    """`built` holds the programs that are built, each with the optional extracts that it went without."""
     try:
         own = read_qc_settings(folder)
-        checker = Checker(study, out.absolute(), outcomes, supply, folder, own)
+        checker = Checker(study, out.absolute(), built, supply, folder, own)
     except TrialError as error:
         items, lapsed = [qc.Item.refused("qc", "folder", error)], list[tuple[str, str]]()
     else:
@@ -45,12 +50,12 @@ def checked(
         QC_REPORT: qc.html_bytes(items, f"QC of {study.settings.study.id}", ("", ""), _SIDES),
         "qc/tracker.xlsx": qc.excel_bytes(items, ("", ""), _SIDES),
     }
-    return Product(qc.tally(items), files=files, qc=qc.status_record(items))
+    return Product(qc.tally(items), files=files, facts={"qc": qc.status_record(items)})
 
 
 def hashes_of(folder: Path) -> dict[str, str]:
     files = [*qc.files_in(folder), Path(qc.KEYS_FILE)]
-    return {f"qc/{file.as_posix()}": sha256(read_bytes(folder / file)) for file in files if (folder / file).is_file()}
+    return {f"qc/{file.as_posix()}": file_hash(folder / file) for file in files if (folder / file).is_file()}
 
 
 def _findings(items: Sequence[qc.Item], lapsed: Sequence[tuple[str, str]]) -> Iterator[Finding]:

@@ -1,7 +1,7 @@
 """What a run did, program by program, and run.json."""
 
 import json
-import platform
+import os
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,14 +12,16 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from trialdata import Finding, Severity, plural
+from trialsmith._options import Options
 from trialsmith._settings import FindingRule
 
 FILE = "run.json"
+REPORT = "report.html"
 QC_REPORT = "qc/report.html"
 FORMAT_VERSION = 1
-# Those that bear on a number or a figure.
-_LIBRARIES = ("polars", "numpy", "scipy", "pandas", "statsmodels", "matplotlib")
-Status = Literal["built", "failed", "skipped"]
+Status = Literal["built", "unchanged", "failed", "skipped", "left out", "would run", "may run"]
+_FACTS: Mapping[str, Any] = {"title": None, "population": None, "seed": None, "records": {}, "extracts": [], "code": {}}
+DONE = ("built", "unchanged")
 
 
 @dataclass(frozen=True)
@@ -62,10 +64,22 @@ class Outcome:
     inputs: Mapping[str, str] = field(default_factory=dict)
     files: Mapping[str, str] = field(default_factory=dict)
     seconds: float = 0
-    lacking: Sequence[str] = ()
-    """The optional extracts that it had to do without."""
-    qc: Mapping[str, Any] | None = None
-    """Of the QC stage: the status of each item."""
+    why: Sequence[str] = ()
+    """The reasons for which it ran."""
+    needs: Sequence[str] = ()
+    facts: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_done(self) -> bool:
+        return self.status in DONE
+
+    @property
+    def shown(self) -> str:
+        return self.name.upper() if self.stage in ("sdtm", "adam") else self.name
+
+
+def log_of(name: str) -> str:
+    return f"logs/{name}.log"
 
 
 @dataclass(frozen=True)
@@ -76,8 +90,10 @@ class Run:
     _study: str
     _time: datetime
     _outcomes: Sequence[Outcome]
-    _delivery: str | None = None
-    _sources: Mapping[str, Any] | None = None
+    _options: Options
+    _sources: Mapping[str, Any] | None
+    _software: Mapping[str, str]
+    _is_forecast: bool = False
 
     @property
     def findings(self) -> list[Finding]:
@@ -87,13 +103,17 @@ class Run:
     @property
     def exit_status(self) -> int:
         """0 if all is well, 1 if there is an error finding, 3 if a program failed."""
-        if any(outcome.status != "built" for outcome in self._outcomes):
+        if any(outcome.status in ("failed", "skipped") for outcome in self._outcomes):
             return 3
         return int(any(finding.severity == "error" for finding in self.findings))
 
     def __str__(self) -> str:
         """The findings, worst first, and a line of counts."""
         lines = []
+        if self._is_forecast:
+            width = max(len(outcome.name) for outcome in self._outcomes)
+            for each in (each for each in self._outcomes if each.status != "unchanged"):
+                lines.append(f"{each.stage:<4}  {each.shown:<{width}}  {each.status:<9}  {each.summary}".rstrip())
         for severity in reversed(get_args(Severity)):
             for outcome in self._outcomes:
                 for found in filter(lambda found: found.counts_as(severity), outcome.findings):
@@ -102,32 +122,38 @@ class Run:
                     )
                     lines += [placed.describe(str(self.out / found.records_file)), ""]
         statuses = Counter(
-            outcome.status for outcome in self._outcomes if outcome.stage != "run" or outcome.status != "built"
+            outcome.status for outcome in self._outcomes if outcome.stage != "run" or outcome.status == "failed"
         )
         severities = Counter(finding.severity for finding in self.findings if finding.severity != "failure")
         counts = [f"{statuses[status]} {status}" for status in get_args(Status) if statuses[status]]
         counts += [plural(count, severity) for severity, count in sorted(severities.items())]
-        for outcome in self._outcomes:
-            if outcome.qc:
-                cause = f" Likely cause: {outcome.qc['likely_cause']}." if outcome.qc["likely_cause"] else ""
-                lines.append(f"QC: {outcome.summary}.{cause} Report: {self.out / QC_REPORT}")
-        return "\n".join(
-            [*lines, f"{self._study}: {', '.join(counts) or 'nothing to build'}. Details: {self.out / FILE}"]
-        )
+        if qc := self._qc:
+            cause = f" Likely cause: {qc.facts['qc']['likely_cause']}." if qc.facts["qc"]["likely_cause"] else ""
+            lines.append(f"QC: {qc.summary}.{cause} Report: {self.out / QC_REPORT}")
+        details = self.out / (FILE if self._options.delivery else REPORT)
+        ending = "Nothing was run." if self._is_forecast else f"Details: {details}"
+        return "\n".join([*lines, f"{self._study}: {', '.join(counts) or 'nothing to build'}. {ending}"])
+
+    @property
+    def _qc(self) -> Outcome | None:
+        return next((outcome for outcome in self._outcomes if "qc" in outcome.facts), None)
 
 
-def run_json(run: Run) -> bytes:
-    """It holds no duration and not its own place, so that the same input gives the same bytes."""
-    record = {
+def record_of(run: Run, *, finished: bool) -> dict[str, Any]:
+    """The content of run.json. At a fixed time it holds no duration, so that the same run gives the same bytes."""
+    options, is_timed = run._options, not os.environ.get("SOURCE_DATE_EPOCH", "").strip()
+    return {
         "format_version": FORMAT_VERSION,
         "trialsmith": version("trialsmith"),
-        "software": {"Python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}},
+        "software": run._software,
         "study": run._study,
-        "delivery": run._delivery,
-        "blinded": False,
+        "delivery": options.delivery,
+        "blinded": options.blind,
+        "cutoff": options.cutoff and options.cutoff.isoformat(),
         "time": run._time.isoformat(),
-        "exit_status": run.exit_status,
-        "qc": next((outcome.qc for outcome in run._outcomes if outcome.qc), None),
+        "finished": finished,
+        "exit_status": run.exit_status if finished else None,
+        "qc": run._qc and run._qc.facts["qc"],
         "sources": run._sources,
         "programs": [
             {
@@ -136,6 +162,11 @@ def run_json(run: Run) -> bytes:
                 "status": outcome.status,
                 "summary": outcome.summary,
                 "place": outcome.place,
+                "why": list(outcome.why),
+                "seconds": round(outcome.seconds, 2) if is_timed else None,
+                "log": log_of(outcome.name) if log_of(outcome.name) in outcome.files else None,
+                "needs": list(outcome.needs),
+                **{name: outcome.facts.get(name, absent) for name, absent in _FACTS.items()},
                 "inputs": dict(outcome.inputs),
                 "files": dict(outcome.files),
                 "findings": [
@@ -155,6 +186,9 @@ def run_json(run: Run) -> bytes:
             for outcome in run._outcomes
         ],
     }
+
+
+def json_of(record: Mapping[str, Any]) -> bytes:
     return (json.dumps(record, indent=2, ensure_ascii=False) + "\n").encode()
 
 
@@ -166,7 +200,7 @@ def last_run(out: Path) -> dict[str, Any]:
         return {}
 
 
-def files_of_last_run(out: Path) -> list[Path]:
-    """The files that the folder's run.json says a run wrote there."""
-    paths = [out / name for program in last_run(out).get("programs", []) for name in program.get("files", [])]
-    return [path for path in paths if path.resolve().is_relative_to(out.resolve()) and path.is_file()]
+def files_in(record: Mapping[str, Any]) -> list[str]:
+    """The files that a run.json says its run wrote."""
+    own = [FILE, *([] if record.get("delivery") else [REPORT])] if record else []
+    return [*own, *(name for program in record.get("programs", []) for name in program.get("files", []))]

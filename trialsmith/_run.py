@@ -1,26 +1,35 @@
-"""A run: every program of a study, in order, with its progress shown."""
+"""A run: from a study's folder to its output folder."""
 
-from collections.abc import Callable, Iterator, Sequence
+import tempfile
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from datetime import date
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
-from rich.text import Text
-
-from trialdata import remove, write_bytes
-from trialsmith._builder import Builder
+from trialdata import Finding, as_names, failure, now
 from trialsmith._bundled import bundled, find_study
-from trialsmith._delivery import narrowed_to, require_own_folder
-from trialsmith._export import STANDARDS
+from trialsmith._delivery import without_sizes
+from trialsmith._engine.basis import Basis
+from trialsmith._engine.code import software, toolkit_hash
+from trialsmith._engine.executors import executor
+from trialsmith._engine.folder import PRIVATE, Folder, locked
+from trialsmith._engine.forecast import forecast
+from trialsmith._engine.job import Setup
+from trialsmith._engine.schedule import Choice, Schedule
+from trialsmith._engine.store import Made, Store
+from trialsmith._engine.tasks import QC, Task, asked_for, tasks_of
 from trialsmith._extracts import Extracts
-from trialsmith._qc_stage import qc_folder
-from trialsmith._record import FILE, Outcome, Run, files_of_last_run, run_json
-from trialsmith._sources import sources_of
+from trialsmith._morning import STATE, write_report, write_unfinished_report
+from trialsmith._options import Options
+from trialsmith._own_folder import require_own_folder
+from trialsmith._programs import RAW, seed_of
+from trialsmith._progress import with_progress
+from trialsmith._qc_stage import hashes_of, qc_folder
+from trialsmith._record import FILE, REPORT, Outcome, Run, files_in, json_of, record_of
+from trialsmith._sources import sources_of, study_hashes
 from trialsmith._study import Study, load_study
-
-_LOOKS = {"built": ("built", "green"), "failed": ("FAILED", "bold red"), "skipped": ("skipped", "yellow")}
 
 
 def run(
@@ -29,79 +38,116 @@ def run(
     raw: str | Path | None = None,
     qc: str | Path | None = None,
     out: str | Path | None = None,
+    only: str | Sequence[str] = (),
+    force: bool = False,
+    dry_run: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     delivery: str | None = None,
+    blind: bool = False,
+    cutoff: str | date | None = None,
 ) -> Run:
-    """Build a study, given as its folder or as the name of a bundled one. Progress goes to standard error.
+    """Build what is stale in a study, given as its folder or as the name of a bundled one.
 
-    `raw` is by default the study's own raw folder. `out` is by default its `out` folder or, for a bundled study,
-    `out/NAME` here. The result prints as a report, and has `exit_status`, `findings` and `out`.
-    A study that cannot start raises TrialError.
-
-    What was built is compared with the folder `qc`: by default the study's own, unless `raw` is given.
-
-    A `delivery` named in study.toml gives its outputs alone, by default in a folder of its name beside the usual one.
-    It does no QC.
+    The arguments are the options of `trialsmith run`. Progress goes to standard error. The result prints as a report,
+    and has `exit_status`, `findings` and `out`. A run that cannot start raises TrialError.
     """
-    folder = find_study(study)
-    if out is None:
-        out = Path("out", folder.name) if folder in bundled().values() else Path(study, "out")
-        out = out.with_name(f"{out.name}-{delivery}") if delivery else out
-    loaded, out = load_study(folder), Path(out)
-    loaded = narrowed_to(loaded, delivery) if delivery else loaded
-    require_own_folder(out, delivery)
+    if jobs is not None and jobs < 1:
+        raise failure("bad-argument", f"jobs cannot be {jobs}", "Use 1 or more.")
+    if delivery and scheduler:
+        raise failure("bad-argument", "a delivery is built on one machine", "Leave out --scheduler.")
+    folder, options = find_study(study), Options.of(delivery, blind, cutoff)
+    out = _usual_out(study, folder, options) if out is None else Path(out)
+    files, loaded = study_hashes(folder), load_study(folder, options)
     against = qc_folder(loaded, qc, own_extracts=raw is None)
-    raw = Path(raw or folder / "raw")
-    builder = Builder(loaded, Extracts(raw, loaded.settings.raw), out)
-    sources = None if delivery else sources_of(folder, raw, out)
-    # What the last run wrote goes first, so that nothing stale can pass for current if this one fails or is stopped.
-    remove([*files_of_last_run(out), out / FILE])
-    outcomes = list(_with_progress(builder, loaded, against))
-    outcomes = [replace(outcome, inputs=builder.with_hashes(outcome.inputs)) for outcome in outcomes]
-    done = Run(out, loaded.settings.study.id, builder.time, outcomes, delivery, sources)
-    write_bytes(out / FILE, run_json(done))
+    extracts = Extracts(raw := Path(raw or folder / "raw"), loaded)
+    tasks = tasks_of(loaded, against is not None)
+    choice = Choice.of(tasks, asked_for(tasks, as_names(only)), force)
+    require_own_folder(out, options)
+    with _store(out, delivery) as store:
+        setup = Setup(
+            id=uuid.uuid4().hex,
+            study=folder,
+            options=options,
+            raw=raw.resolve(),
+            qc=against,
+            out=out.resolve(),
+            store=store,
+            time=now(),
+            toolkit=toolkit_hash(),
+            study_files=files,
+            raw_files=extracts.files,
+        )
+        basis = Basis(loaded, setup, extracts)
+        sources = None if delivery else sources_of(folder, raw, out, files, extracts.files)
+        begun = Run(out, loaded.settings.study.id, setup.time, [], options, sources, software())
+        if dry_run:
+            return replace(begun, _outcomes=list(forecast(tasks, basis, store, choice)), _is_forecast=True)
+        with locked(out), executor(setup.id, jobs, scheduler) as (pool, places):
+            output = _opened(begun)
+            schedule = Schedule(loaded, setup, tasks, basis, output, choice, _unread(loaded, extracts))
+            ending = schedule.outcomes(pool, places)
+            shown = with_progress(map(without_sizes, ending) if delivery else ending, list(tasks))
+            outcomes = {outcome.name: outcome for outcome in shown}
+            described = (_described(outcomes[name], tasks[name], basis, schedule.made, setup) for name in tasks)
+            done = replace(begun, _outcomes=[each for each in described if not delivery or _concerns_readers(each)])
+            _close(done, output, schedule, store)
     return done
 
 
-def _stages(
-    builder: Builder, study: Study, qc: Path | None, done: Sequence[Outcome]
-) -> Iterator[tuple[str, Callable[[], Outcome]]]:
-    yield from ((each.name, partial(builder.build, each)) for each in study.programs if each.stage != "tlf")
-    if not study.delivery:
-        yield "export", builder.export
-    yield from ((each.name, partial(builder.build, each)) for each in study.programs if each.stage == "tlf")
-    yield "all.pdf", builder.finish
-    standards = [name for name in STANDARDS if any(each.stage == name for each in study.programs)]
-    if standards and not study.delivery:
-        yield from ((f"{name} define", partial(builder.define, name)) for name in standards)
-        yield "conformance", builder.conform
-    if qc:
-        yield "QC", partial(builder.check, qc, done)
+def _usual_out(study: str | Path, folder: Path, options: Options) -> Path:
+    out = Path("out", folder.name) if folder in bundled().values() else Path(study, "out")
+    return out.with_name("-".join(filter(None, [out.name, options.delivery, "blind" if options.blind else ""])))
 
 
-def _with_progress(builder: Builder, study: Study, qc: Path | None) -> Iterator[Outcome]:
-    console = Console(stderr=True, soft_wrap=True)
-    columns = (BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        done: list[Outcome] = []
-        stages = list(_stages(builder, study, qc, done))
-        width = max(len(name) for name, _ in stages)
-        task = progress.add_task("", total=len(stages))
-        for name, stage in stages:
-            progress.update(task, description=name)
-            done.append(outcome := stage())
-            progress.advance(task)
-            # Even the size of a dataset is more than a delivery's readers may know.
-            if study.delivery and outcome.stage not in ("tlf", "run") and outcome.status == "built":
-                if all(found.accepted for found in outcome.findings):
-                    continue
-                outcome = replace(outcome, summary="")
-            console.print(_line(outcome, width))
-            yield outcome
+@contextmanager
+def _store(out: Path, delivery: str | None) -> Iterator[Store]:
+    """A delivery's folder may hold no subject's data, so nothing is kept there."""
+    if delivery:
+        with tempfile.TemporaryDirectory() as folder:
+            yield Store(Path(folder))
+    else:
+        yield Store(out.resolve() / PRIVATE)
 
 
-def _line(outcome: Outcome, width: int) -> Text:
-    word, look = _LOOKS[outcome.status]
-    word = "done" if outcome.stage == "run" and outcome.status == "built" else word
-    name = outcome.name.upper() if outcome.stage in ("sdtm", "adam") else outcome.name
-    detail = f"{outcome.summary:>15}  {outcome.seconds:.1f} s" if outcome.status == "built" else outcome.summary
-    return Text.assemble(f"{outcome.stage:<4}  {name:<{width}}  ", (f"{word:<7}", look), f"  {detail}")
+def _opened(begun: Run) -> Folder:
+    """Until the run ends, both records say that it has not, so that nothing there passes for current."""
+    output, record = Folder(begun.out), record_of(begun, finished=False)
+    # Removing comes first, because it also works on a full disk.
+    output.remove([FILE, REPORT])
+    output.write(FILE, json_of(record))
+    if not begun._options.delivery:
+        write_unfinished_report(output, record)
+    return output
+
+
+def _close(done: Run, output: Folder, schedule: Schedule, store: Store) -> None:
+    record, kept = record_of(done, finished=True), schedule.kept()
+    output.keep_only(files_in(record))
+    store.sweep([*kept, STATE], {digest for made in kept.values() for digest in made.kept.values()})
+    if not done._options.delivery:
+        write_report(output, record, schedule.made, store)
+    output.write(FILE, json_of(record))
+    output.close()
+
+
+def _unread(study: Study, extracts: Extracts) -> list[Finding]:
+    wanted = {name.removeprefix(RAW) for program in study.programs for name in program.needs if name.startswith(RAW)}
+    unread = extracts.files_other_than(wanted) if study.is_whole and not study.delivery else []
+    advice = "Use them, remove them, or accept this finding in study.toml."
+    return [Finding("unused-extract", "warning", f"no program reads {', '.join(unread)}", advice)] if unread else []
+
+
+def _described(outcome: Outcome, task: Task, basis: Basis, made: Mapping[str, Made], setup: Setup) -> Outcome:
+    """With what it is made from, which is known in full only once the datasets are exported."""
+    if not (program := task.program):
+        inputs = hashes_of(setup.qc) if task.name == QC and setup.qc else {}
+        return replace(outcome, needs=task.upstream, inputs=inputs)
+    facts = {"title": program.title or None, **outcome.facts, "population": program.population}
+    facts |= {"seed": seed_of(task.name), "code": basis.code_of(program), "extracts": basis.extracts_of(program)}
+    return replace(outcome, needs=task.needs, inputs=basis.provenance(program, made).hashes, facts=facts)
+
+
+def _concerns_readers(outcome: Outcome) -> bool:
+    """Of a delivery."""
+    return outcome.stage in ("tlf", "run") or not outcome.is_done or not all(each.accepted for each in outcome.findings)

@@ -4,9 +4,9 @@ import re
 import tomllib
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
 
 from sdtm import DESIGN_SECTIONS, Design
 from tlf import Numbers, PageStyle
@@ -77,6 +77,14 @@ class QCSettings(_Section):
     explained: list[Explanation] = []
 
 
+Seconds = Annotated[float, Field(gt=0, le=1e6)]
+
+
+class Limits(_Section):
+    time_limit: Seconds = 3600
+    time_limits: dict[Annotated[str, StringConstraints(to_lower=True)], Seconds] = {}
+
+
 class Checks(_Section):
     terminology: list[str] = []
 
@@ -91,6 +99,7 @@ class Settings(_Section):
     numbers: Numbers = Numbers()
     findings: list[FindingRule] = []
     conformance: Checks = Checks()
+    run: Limits = Limits()
     deliveries: dict[str, list[str]] = {}
     tolerances: list[ToleranceRule] = []
 
@@ -98,7 +107,7 @@ class Settings(_Section):
 _Model = TypeVar("_Model", bound=_Section)
 _KEYS = [
     *(key for model in (QCSettings, ToleranceRule, Explanation) for key in model.model_fields),
-    *(key for model in (Settings, Identity, Raw, Form, FindingRule, Checks) for key in model.model_fields),
+    *(key for model in (Settings, Identity, Raw, Form, FindingRule, Checks, Limits) for key in model.model_fields),
     *(key.name for section in (PageStyle, Numbers, *DESIGN_SECTIONS) for key in fields(section)),
 ]
 

@@ -8,14 +8,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import takewhile
 from pathlib import Path
 from typing import NoReturn
 
 from metadata import Spec, read_spec
 from trialdata import failure
+from trialsmith._delivery import narrowed_to
 from trialsmith._design import with_trial_design
 from trialsmith._domains import program_from_spec
-from trialsmith._programs import MARK, Program, Stage
+from trialsmith._options import Options
+from trialsmith._programs import MARK, RAW, Program, Stage
 from trialsmith._settings import Settings, read_settings
 
 DOCUMENTS = "documents"
@@ -30,11 +33,22 @@ class Study:
     programs: Sequence[Program]
     is_whole: bool
     """Whether every program file could be loaded."""
-    delivery: str | None = None
-    """If set, `programs` are that delivery's outputs and what they need."""
+    options: Options
+
+    @property
+    def delivery(self) -> str | None:
+        """If set, `programs` are that delivery's outputs and what they need."""
+        return self.options.delivery
+
+    def first_read_by(self, program: Program) -> list[str]:
+        """The extracts whose own findings this program reports, so that each is reported once."""
+        earlier = {
+            name for other in takewhile(lambda other: other is not program, self.programs) for name in other.needs
+        }
+        return [name for name in program.needs if name.startswith(RAW) and name not in earlier]
 
 
-def load_study(folder: Path) -> Study:
+def load_study(folder: Path, options: Options) -> Study:
     settings, spec = read_settings(folder), read_spec(spec_path(folder))
     programs, is_whole = [], True
     for file, module in _modules(folder):
@@ -62,7 +76,10 @@ def load_study(folder: Path) -> Study:
             advice = f"Write a program named {name.lower()}, or name its raw form under source in the datasets sheet."
             error = failure("missing-program", f"the spec has {name}, but nothing builds it", advice)
             programs.append(_failing(name.lower(), "adam" if name.startswith("AD") else "sdtm", error, "spec"))
-    return Study(folder, settings, spec, _in_order(_numbered(programs)), is_whole)
+    programs = _in_order(_numbered(programs))
+    if options.delivery:
+        programs = narrowed_to(options.delivery, settings.deliveries, programs, is_whole)
+    return Study(folder, settings, spec, programs, is_whole, options)
 
 
 def spec_path(folder: Path) -> Path:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from trialdata import failure, read_bytes
-from trialsmith._products import sha256
-from trialsmith._record import FILE, FORMAT_VERSION, last_run
+from trialdata import failure
+from trialsmith._hashes import file_hash
+from trialsmith._record import DONE, FILE, FORMAT_VERSION, last_run
 from trialsmith._sources import changes_since, differences, study_folder
 
 _NAMED = 8
@@ -32,12 +32,16 @@ def fit_to_send(out: Path, study: Path | None, raw: Path | None) -> Finished:
         raise failure("no-run", f"{out} holds no finished run: it has no readable {FILE}", "Run the study first.")
     if record["format_version"] != FORMAT_VERSION:
         raise failure("no-run", f"{out} was written by trialsmith {record.get('trialsmith')}", "Use that version.")
+    if not record.get("finished"):
+        raise failure("no-run", f"the run in {out} has not finished", "Wait for it, or run the study again.")
     if record.get("blinded"):
         raise failure("blinded-run", f"{out} is a blinded run", "Run the study on the true allocation.")
     if record.get("delivery"):
         raise failure("partial-run", f"{out} holds only the delivery {record['delivery']}", "Package a full run.")
-    if broken := [f"{each['name']} {each['status']}" for each in record["programs"] if each["status"] != "built"]:
-        raise failure("failed-run", f"the run in {out} failed: {_some(broken)}", "Correct that, and run it again.")
+    if broken := [f"{each['name']} {each['status']}" for each in record["programs"] if each["status"] not in DONE]:
+        raise failure(
+            "failed-run", f"the run in {out} is not whole: {_some(broken)}", "Correct that, and run it again."
+        )
 
     study = study or study_folder(record["sources"], out)
     raw = raw or study / record["sources"]["raw"]["folder"]
@@ -52,7 +56,7 @@ def fit_to_send(out: Path, study: Path | None, raw: Path | None) -> Finished:
 
 
 def _altered(run: Finished) -> Iterator[str]:
-    now = {name: sha256(read_bytes(run.out / name)) for name in run.files if (run.out / name).is_file()}
+    now = {name: file_hash(run.out / name) for name in run.files if (run.out / name).is_file()}
     return differences(run.files, now, run.out)
 
 
