@@ -135,7 +135,7 @@ def _output(returned: Any, program: Program, provenance: Provenance, study: Stud
     return Product(
         plural(len(document.pages), "page"),
         files=files,
-        kept={"output": Finished(document, reported, rank), "view": ""},
+        kept={"output": Finished(document, reported, rank), "view": tlf.html_view(returned, document)},
         facts={"title": reported.title, "rank": rank, "results": results},
     )
 

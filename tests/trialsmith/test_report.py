@@ -212,8 +212,8 @@ def test_a_change_is_shown_even_if_a_failed_run_lies_between(starter):
 
 def test_no_cell_is_gone_when_only_the_binder_fails(starter):
     starter.run()
-    (starter.out / "tlf/all.pdf").unlink()
-    (starter.out / "tlf/all.pdf").mkdir()
+    starter.write("raw/spare.csv", "SITE,SUBJ\n")
+    starter.write("study.toml", '\n[[findings]]\nkind = "unused-extract"\nseverity = "failure"\n', "a")
     assert starter.run().exit_code == 3
     assert starter.programs("failed") == {"all"}
     assert "No cell moved" in words(report_of(starter), "//header")

@@ -42,7 +42,10 @@ def changes(comparison: Comparison | None, record: Entry, titles: Mapping[str, s
     if comparison is None:
         yield tag("p.quiet", "This folder holds no earlier run to compare with.")
         return
-    yield tag("p.quiet", f"Compared with the run of {moment(comparison.before.time)}; what it did not build, with the last that did.")
+    yield tag(
+        "p.quiet",
+        f"Compared with the run of {moment(comparison.before.time)}; what it did not build, with the last that did.",
+    )
     yield from _datasets(comparison, _absence(record))
     yield tag("h3", "Cells")
     is_open = sum(map(len, comparison.cells.values())) <= _OPEN_CELLS
