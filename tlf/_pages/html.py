@@ -152,6 +152,9 @@ def _sides(rows: Sequence[GridRow], at: int) -> tuple[int, int]:
 
 
 def _cell(text: str, sides: tuple[int, int] | None, attributes: str) -> str:
+    if sides is None and "-" in text and " " not in text:
+        # A browser would break a date or a subject's number at a hyphen.
+        return f'<td class="whole"{attributes}>{_text(text)}</td>'
     if sides is None or not text:
         return f"<td{attributes}>{_text(text)}</td>"
     if not is_figure(text):

@@ -44,7 +44,7 @@ def changes(comparison: Comparison | None, record: Entry, titles: Mapping[str, s
         return
     yield tag(
         "p.quiet",
-        f"Compared with the run of {moment(comparison.before.time)}; what it did not build, with the last that did.",
+        f"Compared with the run of {moment(comparison.before.time)}. What it did not build is compared as last built.",
     )
     yield from _datasets(comparison, _absence(record))
     yield tag("h3", "Cells")

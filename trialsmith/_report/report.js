@@ -112,7 +112,10 @@ function light(node) {
     each.classList.toggle("lit", above.has(each.dataset.key) || below.has(each.dataset.key));
     each.classList.toggle("chosen", each === node);
   }
-  for (const edge of edges) edge.path.classList.toggle("lit", below.has(edge.from) || edge.to.some((each) => above.has(each)));
+  for (const { path, from, to } of edges) {
+    path.classList.toggle("lit", below.has(from) || to.some((each) => above.has(each)));
+    path.classList.toggle("direct", from === key || to.includes(key));
+  }
 }
 
 function hold(node) {

@@ -4,8 +4,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from trialdata import plural
-from trialsmith._report.markup import Html, badge, listed, tag
-from trialsmith._report.record import TONES, Entry, is_current, link, programs, stage_entry, standings
+from trialsmith._report.markup import Html, badge, listed, page_link, tag
+from trialsmith._report.record import (
+    TONES,
+    Entry,
+    is_current,
+    link,
+    name_of,
+    programs,
+    stage_entry,
+    standing,
+    standings,
+)
 
 QC_TONES = {
     "could not compare": "bad",
@@ -34,6 +44,12 @@ def headline(record: Entry) -> tuple[str, str]:
 def verdict(record: Entry, changed: Sequence[str]) -> Iterator[Html]:
     text, tone = headline(record)
     causes = [tag("p", link(each), ": ", each["summary"]) for each in programs(record, "failed")]
+    causes = causes or [
+        tag("p", page_link("findings", name_of(each)), ": ", found["message"])
+        for each in record["programs"]
+        for found in each["findings"]
+        if standing(found) == "error"
+    ]
     more = tag("p", f"And {len(causes) - _NAMED} more.") if len(causes) > _NAMED else None
     conditions = [tag("p.condition", badge(word, "loud"), " ", meaning) for word, meaning in conditions_of(record)]
     yield tag(f"div.verdict.{tone}", tag("strong", f"{text}."), causes[:_NAMED], more, conditions)
@@ -72,7 +88,8 @@ def tally(*entries: Entry) -> tuple[list[str], str]:
 def qc_status(record: Entry) -> tuple[list[str], str]:
     if not (qc := record.get("qc")):
         return _not_run(stage_entry(record, "qc"))
-    counts = [f"{qc['counts'][status]} {status}" for status in QC_TONES if qc["counts"].get(status)]
+    found = {status: count for status in QC_TONES if (count := qc["counts"].get(status))}
+    counts = [f"{count} {'differ' if status == 'differs' and count > 1 else status}" for status, count in found.items()]
     return counts or ["nothing checked"], QC_TONES[qc["status"]]
 
 
