@@ -10,7 +10,7 @@ from trialdata import DOCUMENT_EXTENSIONS, EXTENSIONS, failure, read_bytes
 KEYS_FILE = "keys.json"
 _NO_DATASETS = ("ars.json",)
 # What a run writes about itself, beside its datasets and outputs.
-_BOOKKEEPING = ("run.json", "lineage", "findings", "logs", "qc", "report.html", "snapshots")
+_BOOKKEEPING = ("run.json", "lineage", "findings", "logs", "qc", "report.html", "snapshots", "snapshot.sha256")
 
 
 def kind_of(path: Path) -> str:

@@ -57,6 +57,7 @@ def run(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     blind: Annotated[bool, typer.Option("--blind", help="Replace what reveals treatment with dummies.")] = False,
     cutoff: Annotated[str | None, typer.Option(metavar="DATE", help="Cut the data after this day.")] = None,
+    snapshot: Annotated[str | None, typer.Option(metavar="NAME", help="Keep a copy in OUT/snapshots/NAME.")] = None,
     delivery: Annotated[
         str | None, typer.Option(help="Build only the outputs of this delivery in study.toml, with no QC.")
     ] = None,
@@ -80,6 +81,7 @@ def run(
             delivery=delivery,
             blind=blind,
             cutoff=cutoff,
+            snapshot=snapshot,
         )
     typer.echo(done)
     raise typer.Exit(done.exit_status)

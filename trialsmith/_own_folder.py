@@ -6,6 +6,7 @@ from trialdata import failure
 from trialsmith._engine.folder import PRIVATE, our_files
 from trialsmith._options import Options
 from trialsmith._record import last_run
+from trialsmith._snapshot import SNAPSHOTS
 
 
 def require_own_folder(out: Path, options: Options) -> None:
@@ -17,8 +18,8 @@ def require_own_folder(out: Path, options: Options) -> None:
     if record and earlier != wanted:
         raise failure("unwritable-file", f"{out} is the folder of {earlier}, not of {wanted}", "Choose another --out.")
     if options.delivery or (options.blind and not record):
-        own = our_files(out) if record else set()
         names = sorted(path.relative_to(out).as_posix() for path in out.rglob("*") if path.is_file())
+        own = {*our_files(out), *(name for name in names if name.startswith(f"{SNAPSHOTS}/"))} if record else set()
         for name in (name for name in names if name not in own and not _is_harmless(name)):
             message = f"{out} holds {name}, which is no part of {wanted}"
             raise failure("unwritable-file", message, "Give it a folder of its own with --out.")

@@ -94,6 +94,7 @@ class Run:
     _sources: Mapping[str, Any] | None
     _software: Mapping[str, str]
     _is_forecast: bool = False
+    _remark: str = ""
 
     @property
     def findings(self) -> list[Finding]:
@@ -130,6 +131,7 @@ class Run:
         if qc := self._qc:
             cause = f" Likely cause: {qc.facts['qc']['likely_cause']}." if qc.facts["qc"]["likely_cause"] else ""
             lines.append(f"QC: {qc.summary}.{cause} Report: {self.out / QC_REPORT}")
+        lines += [self._remark] if self._remark else []
         details = self.out / (FILE if self._options.delivery else REPORT)
         ending = "Nothing was run." if self._is_forecast else f"Details: {details}"
         return "\n".join([*lines, f"{self._study}: {', '.join(counts) or 'nothing to build'}. {ending}"])

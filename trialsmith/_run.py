@@ -27,7 +27,8 @@ from trialsmith._own_folder import require_own_folder
 from trialsmith._programs import RAW, seed_of
 from trialsmith._progress import with_progress
 from trialsmith._qc_stage import hashes_of, qc_folder
-from trialsmith._record import FILE, REPORT, Outcome, Run, files_in, json_of, record_of
+from trialsmith._record import FILE, REPORT, Outcome, Run, files_in, json_of, last_run, record_of
+from trialsmith._snapshot import keep_snapshot, require_no_snapshot
 from trialsmith._sources import sources_of, study_hashes
 from trialsmith._study import Study, load_study
 
@@ -46,6 +47,7 @@ def run(
     delivery: str | None = None,
     blind: bool = False,
     cutoff: str | date | None = None,
+    snapshot: str | None = None,
 ) -> Run:
     """Build what is stale in a study, given as its folder or as the name of a bundled one.
 
@@ -63,6 +65,7 @@ def run(
     extracts = Extracts(raw := Path(raw or folder / "raw"), loaded)
     tasks = tasks_of(loaded, against is not None)
     choice = Choice.of(tasks, asked_for(tasks, as_names(only)), force)
+    require_no_snapshot(out, snapshot)
     require_own_folder(out, options)
     with _store(out, delivery) as store:
         setup = Setup(
@@ -92,7 +95,7 @@ def run(
             described = (_described(outcomes[name], tasks[name], basis, schedule.made, setup) for name in tasks)
             done = replace(begun, _outcomes=[each for each in described if not delivery or _concerns_readers(each)])
             _close(done, output, schedule, store)
-    return done
+            return replace(done, _remark=keep_snapshot(out, snapshot, last_run(out))) if snapshot else done
 
 
 def _usual_out(study: str | Path, folder: Path, options: Options) -> Path:

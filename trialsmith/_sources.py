@@ -7,6 +7,7 @@ from typing import Any
 from trialsmith._bundled import bundled
 from trialsmith._extracts import extract_hashes
 from trialsmith._hashes import file_hash
+from trialsmith._snapshot import origin_of
 from trialsmith._study import DOCUMENTS
 
 _STUDY_FILES = ("study.toml", "spec.xlsx", "*.py", "spec/**/*", "programs/**/*", f"{DOCUMENTS}/**/*")
@@ -34,7 +35,7 @@ def study_folder(sources: Mapping[str, Any], out: Path) -> Path:
     stated = sources["study"]
     if "bundled" in stated:
         return bundled().get(stated["bundled"], Path(stated["bundled"]))
-    return (out.resolve() / str(stated["folder"])).resolve()
+    return (origin_of(out) / str(stated["folder"])).resolve()
 
 
 def changes_since(sources: Mapping[str, Any], study: Path, raw: Path) -> Iterator[str]:

@@ -113,7 +113,7 @@ def test_the_interim_delivery_is_its_two_tables_alone(build, out):
     folder = build(NAME, "--delivery", "interim_pk")
     tables = [f"tlf/t_pk_{name}_interim.{kind}" for name in ("model", "params") for kind in ("docx", "rtf")]
     files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-    assert sorted(files) == ["run.json", "tlf/all.pdf", "tlf/results.csv", *tables]
+    assert sorted({*files} - {".trialsmith/lock"}) == ["run.json", "tlf/all.pdf", "tlf/results.csv", *tables]
     assert [name for name, content in files.items() if b"SUG146-" in content] == []
     assert [name for name in tables if not qc.compare(folder / name, out / name).matches] == []
 

@@ -30,9 +30,23 @@ class Starter:
     def run(self, *arguments):
         return self.cli("run", self.folder, *arguments)
 
+    def record(self):
+        return json.loads((self.out / "run.json").read_text(encoding="utf-8"))
+
     def programs(self, status):
-        record = json.loads((self.out / "run.json").read_text(encoding="utf-8"))
-        return {program["name"] for program in record["programs"] if program["status"] == status}
+        return {program["name"] for program in self.record()["programs"] if program["status"] == status}
+
+    def files(self, folder=None):
+        """What a run has left, without what it keeps for itself."""
+        folder = folder or self.out
+        paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+        return {path.as_posix(): (folder / path).read_bytes() for path in paths if path.parts[0] != ".trialsmith"}
+
+    def deliverables(self, folder=None):
+        """Without the two records of how the run went."""
+        return {
+            name: content for name, content in self.files(folder).items() if name not in ("run.json", "report.html")
+        }
 
 
 @pytest.fixture
@@ -43,3 +57,8 @@ def starter(tmp_path):
 @pytest.fixture(scope="module")
 def module_starter(tmp_path_factory):
     return Starter(tmp_path_factory.mktemp("module") / "study")
+
+
+@pytest.fixture
+def fixed_time(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")

@@ -12,7 +12,9 @@ def by_sex(adsl, sex):
 
 
 def names(folder):
-    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    return sorted(
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file() and path.name != "lock"
+    )
 
 
 def test_one_program_gives_a_family_of_outputs(starter):

@@ -15,10 +15,6 @@ OUTPUTS = {"t_demographics", "t_ae", "l_ae", "f_km"}
 NEW_EVENT = "01,001,9,Cough,Cough,Respiratory disorders,{start},,{severity},No\n"
 
 
-def files(folder):
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
 def rows(path):
     with path.open(encoding="utf-8", newline="") as stream:
         return list(csv.DictReader(stream))
@@ -28,7 +24,7 @@ def test_a_new_study_runs_as_it_is(starter):
     done = starter.run()
     assert (done.exit_code, done.stdout.partition(".")[0]) == (0, "STARTER01: 15 built")
     assert "adam  ADSL" in done.stderr
-    assert {name for name in files(starter.out) if not name.startswith(("lineage/", "findings/"))} == {
+    assert {name for name in starter.files() if not name.startswith(("lineage/", "findings/"))} == {
         *(
             f"sdtm/{name}.{kind}"
             for name in ("dm", "ex", "ae", "ts", "ta", "te", "tv", "ti")
@@ -37,7 +33,7 @@ def test_a_new_study_runs_as_it_is(starter):
         *(f"adam/{name}.{kind}" for name in ("adsl", "adae", "adtte") for kind in ("xpt", "json")),
         *(f"{standard}/define.{kind}" for standard in ("sdtm", "adam") for kind in ("xml", "xsl", "html")),
         *(f"tlf/{name}.{kind}" for name in OUTPUTS for kind in ("rtf", "docx")),
-        *("tlf/all.pdf", "tlf/results.csv", "tlf/ars.json", "run.json"),
+        *("tlf/all.pdf", "tlf/results.csv", "tlf/ars.json", "run.json", "report.html"),
     }
     ages = [int(row["AGE"]) for row in rows(starter.folder / "raw/demog.csv")]
     results = rows(starter.out / "tlf/results.csv")
@@ -48,24 +44,24 @@ def test_a_new_study_runs_as_it_is(starter):
     assert adae_hash in (starter.out / "tlf/t_ae.rtf").read_text()
 
 
-def test_two_runs_give_the_same_bytes(starter, tmp_path):
-    for name, zone in {"a": "UTC", "b": "Asia/Tokyo"}.items():
-        environment = {**os.environ, "SOURCE_DATE_EPOCH": "1700000000", "TZ": zone, "PYTHONHASHSEED": str(ord(name))}
-        command = [sys.executable, "-m", "trialsmith", "run", starter.folder, "--out", tmp_path / name]
+def test_the_bytes_depend_on_neither_jobs_nor_time_zone_nor_locale(starter, tmp_path, fixed_time):
+    for jobs, zone, locale in [("1", "UTC", "C.UTF-8"), ("3", "Asia/Tokyo", "C")]:
+        environment = {**os.environ, "TZ": zone, "LC_ALL": locale, "PYTHONHASHSEED": jobs, "PYTHONUTF8": "0"}
+        command = [sys.executable, "-m", "trialsmith", "run", starter.folder, "--out", tmp_path / jobs, "--jobs", jobs]
         subprocess.run(command, env=environment, check=True, capture_output=True)
-    assert files(tmp_path / "a") == files(tmp_path / "b")
+    assert starter.files(tmp_path / "1") == starter.files(tmp_path / "3")
 
 
 def test_the_order_of_raw_rows_changes_no_dataset_or_table(starter, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
     starter.run()
-    before = files(starter.out)
+    before = starter.deliverables()
     for path in (starter.folder / "raw").iterdir():
         header, *lines = path.read_text().splitlines(keepends=True)
         path.write_text(header + "".join(random.Random(1).sample(lines, len(lines))))
     starter.run()
-    changed = {name for name, content in files(starter.out).items() if content != before[name]}
-    assert changed == {"run.json", "lineage/dm.parquet", "lineage/ex.parquet", "lineage/ae.parquet"}
+    changed = {name for name, content in starter.deliverables().items() if content != before[name]}
+    assert changed == {"lineage/dm.parquet", "lineage/ex.parquet", "lineage/ae.parquet"}
 
 
 def test_every_count_of_events_traces_to_as_many_raw_lines(starter):
@@ -134,7 +130,7 @@ def test_a_failure_stops_only_what_depends_on_it_and_leaves_nothing_stale(starte
         *("adae", "adtte", "t_ae", "l_ae", "f_km"),
         *("sdtm_define", "adam_define", "conformance"),
     }
-    assert [name for name in files(starter.out) if "ae." in name or "f_km" in name] == []
+    assert [name for name in starter.files() if "ae." in name or "f_km" in name] == []
     assert {row["output"] for row in rows(starter.out / "tlf/results.csv")} == {"t_demographics"}
     assert (starter.out / "notes.txt").read_text() == "mine"
 
