@@ -19,7 +19,7 @@ from trialsmith._engine.forecast import forecast
 from trialsmith._engine.job import Setup
 from trialsmith._engine.schedule import Choice, Schedule
 from trialsmith._engine.store import Made, Store
-from trialsmith._engine.tasks import QC, Task, asked_for, tasks_of
+from trialsmith._engine.tasks import BINDER, QC, Task, asked_for, tasks_of
 from trialsmith._extracts import Extracts
 from trialsmith._morning import STATE, write_report, write_unfinished_report
 from trialsmith._options import Options
@@ -27,7 +27,7 @@ from trialsmith._own_folder import require_own_folder
 from trialsmith._programs import RAW, seed_of
 from trialsmith._progress import with_progress
 from trialsmith._qc_stage import hashes_of, qc_folder
-from trialsmith._record import FILE, REPORT, Outcome, Run, files_in, json_of, last_run, record_of
+from trialsmith._record import FILE, REPORT, Judged, Outcome, Run, files_in, json_of, last_run, record_of
 from trialsmith._snapshot import keep_snapshot, require_no_snapshot
 from trialsmith._sources import sources_of, study_hashes
 from trialsmith._study import Study, load_study
@@ -94,7 +94,7 @@ def run(
             outcomes = {outcome.name: outcome for outcome in shown}
             described = (_described(outcomes[name], tasks[name], basis, schedule.made, setup) for name in tasks)
             done = replace(begun, _outcomes=[each for each in described if not delivery or _concerns_readers(each)])
-            _close(done, output, schedule, store)
+            done = _closed(done, output, schedule, store)
             return replace(done, _remark=keep_snapshot(out, snapshot, last_run(out))) if snapshot else done
 
 
@@ -124,14 +124,21 @@ def _opened(begun: Run) -> Folder:
     return output
 
 
-def _close(done: Run, output: Folder, schedule: Schedule, store: Store) -> None:
+def _closed(done: Run, output: Folder, schedule: Schedule, store: Store) -> Run:
+    if stuck := output.keep_only(files_in(record_of(done, finished=True))):
+        message = f"old files could not be deleted, and are not current: {', '.join(stuck)}"
+        found = Judged(Finding("stale-file", "error", message, "Close them wherever they are open, and run again."))
+        told = (
+            replace(each, findings=[*each.findings, found]) if each.name == BINDER else each for each in done._outcomes
+        )
+        done = replace(done, _outcomes=list(told))
     record, kept = record_of(done, finished=True), schedule.kept()
-    output.keep_only(files_in(record))
     store.sweep([*kept, STATE], {digest for made in kept.values() for digest in made.kept.values()})
     if not done._options.delivery:
         write_report(output, record, schedule.made, store)
     output.write(FILE, json_of(record))
     output.close()
+    return done
 
 
 def _unread(study: Study, extracts: Extracts) -> list[Finding]:

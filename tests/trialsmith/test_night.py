@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -80,7 +81,11 @@ def test_what_a_program_prints_and_warns_of_is_in_its_log(starter):
         assert (done.exit_code, "take care" in done.output, "\x1b" in done.output) == (0, False, False)
         for name in ("adtte", "t_ae"):
             log = (starter.out / f"logs/{name}.log").read_text()
-            assert (log.count("from "), f"from {name}" in log, "UserWarning: take care" in log) == (1, True, True)
+            assert (log.count("\nfrom "), log.startswith(f"from {name}"), "UserWarning: take care" in log) == (
+                0,
+                True,
+                True,
+            )
 
 
 def test_random_draws_follow_the_seed_in_run_json(starter):
@@ -96,6 +101,28 @@ def test_a_step_whose_result_cannot_be_handed_on_says_so(starter):
     step = "import threading\nfrom trialsmith import step\n\n@step\ndef held():\n    return threading.Lock()\n"
     starter.write("programs/held.py", step)
     assert "the result of held cannot be handed to other programs" in starter.run().stdout
+
+
+def test_a_file_that_cannot_be_written_fails_its_program_alone(starter):
+    (starter.out / "tlf/t_ae.docx").mkdir(parents=True)
+    done = starter.run()
+    assert (done.exit_code, starter.programs("failed"), "cannot write" in done.stdout) == (3, {"t_ae"}, True)
+    assert not (starter.out / "tlf/t_ae.rtf").exists()
+
+
+def test_an_old_file_that_will_not_go_is_an_error_until_it_does(starter, monkeypatch):
+    def open_in_word(path, missing_ok=False, unlink=Path.unlink):
+        if path.name == "l_ae.docx":
+            raise PermissionError(13, "Permission denied")
+        unlink(path, missing_ok)
+
+    starter.run()
+    (starter.folder / "programs/tlf/l_ae.py").unlink()
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "unlink", open_in_word)
+        done = starter.run()
+    assert (done.exit_code, "are not current: tlf/l_ae.docx" in done.stdout) == (1, True)
+    assert (starter.run().exit_code, (starter.out / "tlf/l_ae.docx").exists()) == (0, False)
 
 
 @posix

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from trialdata import failure, remove, write_bytes
+from trialdata import TrialError, failure, remove, write_bytes
 from trialsmith._hashes import file_hash, sha256
 from trialsmith._record import files_in, last_run
 
@@ -21,7 +21,7 @@ class Folder:
 
     def __init__(self, out: Path) -> None:
         self.out, self._journal = out, out / PRIVATE / _JOURNAL
-        self._ours = our_files(out)
+        self._ours, self._stuck = our_files(out), list[str]()
         write_bytes(self._journal, "".join(f"{name}\n" for name in sorted(self._ours)).encode())
 
     def write(self, name: str, content: bytes) -> str:
@@ -33,16 +33,18 @@ class Folder:
     def remove(self, names: Collection[str]) -> None:
         remove(self.out / name for name in names if name in self._ours)
 
-    def keep_only(self, names: Collection[str]) -> None:
-        """Delete our other files, and what a kill left half written."""
-        self.remove(self._ours.difference(names))
+    def keep_only(self, names: Collection[str]) -> list[str]:
+        """Delete our other files, and what a kill left half written. It gives those that would not go."""
         for name in self._ours:
             path = self.out / name
-            remove(path.parent.glob(f".{glob.escape(path.name)}.*.partial"))
+            with contextlib.suppress(TrialError):
+                remove([*path.parent.glob(f".{glob.escape(path.name)}.*.partial"), *([] if name in names else [path])])
+        self._stuck = sorted(name for name in self._ours.difference(names) if (self.out / name).is_file())
+        return self._stuck
 
     def close(self) -> None:
         """Once run.json lists the files."""
-        remove([self._journal])
+        remove([] if self._stuck else [self._journal])
 
     def _enter(self, name: str) -> None:
         if name not in self._ours:
