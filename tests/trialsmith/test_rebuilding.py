@@ -90,6 +90,15 @@ def test_a_finding_of_an_unchanged_program_is_still_reported_and_names_the_prese
     assert f"ae.csv, line {line + 1}" in (ran.out / "findings/adae-1.csv").read_text()
 
 
+def test_a_program_that_gets_the_spec_from_a_step_follows_it(ran):
+    step = "from trialsmith import step\n\n@step\ndef handed(spec):\n    return spec\n\n"
+    ran.write("programs/steps.py", step + "@step\ndef term(handed):\n    print(handed.codelist('FRM').terms)\n")
+    ran.run()
+    ran.write("spec/codelists.csv", "FRM,TABLET,,,C42998,,,\n", "a")
+    ran.run()
+    assert "TABLET" in (ran.out / "logs/term.log").read_text()
+
+
 def test_a_lost_or_altered_file_is_made_again(ran):
     (ran.out / "tlf/t_ae.rtf").unlink()
     ran.write("out/tlf/l_ae.docx", "edited", "a")

@@ -195,6 +195,12 @@ def test_a_missing_extract_fails_its_domain_and_a_stray_one_is_reported(starter)
         ),
         ("study.toml", "font_size", "fontsize", "study.toml, line 20: there is no setting page.fontsize"),
         ("study.toml", '"letter"', '"legal"', "study.toml, line 18: page.paper cannot be 'legal'"),
+        (
+            "study.toml",
+            "[page]",
+            "[run.time_limits]\nadsk = 5\n[page]",
+            "adsk, which is no program\n  Did you mean adsl?",
+        ),
         ("study.toml", "= 9", "= 90", "study.toml: font_size cannot be 90"),
         ("study.toml", 'id = "', "id = ", "line 2"),
         ("spec/variables.csv", "DM,SEX,,SEX", "DM,SEX,,SXE", "variables.csv, line 17, column codelist: 'SXE'"),

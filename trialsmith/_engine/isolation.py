@@ -25,7 +25,7 @@ _LONGEST_LOG = 1_000_000
 class _Worker:
     def __init__(self) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        path = os.pathsep.join([str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH", "")])
+        path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
         self._process = subprocess.Popen(
             [sys.executable, "-u", "-P", "-m", "trialsmith._engine.worker"],
             stdin=subprocess.PIPE,
@@ -33,7 +33,7 @@ class _Worker:
             stderr=self._log,
             env={
                 **os.environ,
-                "PYTHONPATH": path.rstrip(os.pathsep),
+                "PYTHONPATH": path,
                 "PYTHONIOENCODING": "utf-8",
                 "PYTHONHASHSEED": "0",
             },

@@ -24,6 +24,10 @@ class _Watched(Mapping[str, T]):
         self._used.add(self._prefix + _ALL)
         return iter(self._parts)
 
+    def __reduce__(self) -> tuple[type, tuple[dict[str, T]]]:
+        """A step that hands the spec on has used all of it."""
+        return dict, (dict(self),)
+
     def __len__(self) -> int:
         return len(list(iter(self)))
 

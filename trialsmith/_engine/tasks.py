@@ -10,6 +10,7 @@ from trialsmith._study import Study
 
 EXPORT, BINDER, CONFORMANCE, QC = "export", "all", "conformance", "qc"
 DEFINES = {f"{standard}_define": standard for standard in STANDARDS}
+_STAGES = (EXPORT, BINDER, CONFORMANCE, QC, *DEFINES)
 GIVEN = ("spec", "treatments")
 
 
@@ -44,9 +45,15 @@ def makers_of(study: Study) -> dict[str, str]:
 def tasks_of(study: Study, with_qc: bool) -> dict[str, Task]:
     """In an order in which they can run."""
     for program in study.programs:
-        if program.name in (EXPORT, BINDER, CONFORMANCE, QC, *DEFINES):
+        if program.name in _STAGES:
             message = f"{program.file}: {program.name} is the name of a stage of the run"
             raise failure("bad-program", message, "Give the program another name.")
+    known = [*(program.name for program in study.programs), *_STAGES]
+    for name in study.settings.run.time_limits:
+        if name not in known and study.is_whole and not study.delivery:
+            raise failure(
+                "bad-setting", f"study.toml has a time limit for {name}, which is no program", suggestion(name, known)
+            )
     return {task.name: task for task in _tasks(study, with_qc)}
 
 
