@@ -19,6 +19,8 @@ from trialdata import (
     earliest,
     excerpt,
     failure,
+    link_column,
+    link_table,
     links,
     merge,
     name_of,
@@ -191,10 +193,23 @@ def _moved(
         advice = "A time needs its seconds, or missing_seconds=, and must not fall in a daylight-saving change."
         report(Finding("unclear-time", "warning", message, advice, excerpt(stuck, *keys, name)))
     unmoved = pl.when(paired | (without_pair == "keep")).then(text(name))
-    return frame.with_columns(
+    frame = frame.with_columns(
         # Seconds that were assumed are not passed off as collected.
         moved.dt.to_string("%Y-%m-%dT%H:%M:%S").str.head(precision(text(name))).fill_null(unmoved).alias(name),
         text(name).alias(f"{name}O"),
         (moved - collected).dt.total_seconds().alias(f"{name[:-3]}OFF"),
         pl.lit(True).alias(_done(name)),
     )
+    return _with_shift(frame, name)
+
+
+def _with_shift(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+    """Put what became of each time beside the row's links, so that a trace has it even if no SUPP-- does."""
+    if not links(frame):
+        return frame
+    own = link_table(frame).filter("main").unique("record", keep="first").select("record", "source", "row")
+    times = frame.select(collected=f"{name}O", synchronized=name, seconds=f"{name[:-3]}OFF")
+    shifts = times.with_row_index("record", offset=1).join(own, on="record", how="left", maintain_order="left")
+    shift = pl.struct("source", "row", pl.lit(name).alias("variable"), *times.columns).struct.json_encode()
+    timed = pl.when(pl.col("collected").is_not_null() & pl.col("row").is_not_null()).then(shift)
+    return frame.with_columns(shifts.select(timed.alias(link_column(f"shift of {name}"))).to_series())

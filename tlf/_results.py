@@ -1,7 +1,8 @@
 """Results: unrounded numbers that know their row, column, method and records."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -20,7 +21,12 @@ _RESULTS = {
     "denominator": pl.Int64,
     **dict.fromkeys(["by", "arm"], pl.String),
 }
-_RECORDS = {**dict.fromkeys(["row", "column", "source"], pl.String()), "records": pl.List(pl.UInt32)}
+_RECORDS = {
+    **dict.fromkeys(["row", "column", "filter", "source"], pl.String()),
+    "records": pl.List(pl.UInt32),
+    "main": pl.Boolean(),
+    **dict.fromkeys(["subjects", "shifts"], pl.List(pl.String)),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,16 +101,44 @@ def results_of(lines: Iterable[Line]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=_RESULTS, orient="row")
 
 
+def traceable(records: pl.DataFrame) -> pl.DataFrame:
+    """What a cell keeps of its records: their links, and their subjects in case a link is lost."""
+    kept = [*links(records), *(["USUBJID"] if "USUBJID" in records.columns else [])]
+    return records[kept] if kept else pl.DataFrame()
+
+
 def records_of(lines: Iterable[Line]) -> pl.DataFrame:
-    """One row per cell and source dataset, with the numbers of the records that the cell was computed from."""
+    """For each cell and source, the numbers of the records that the cell was computed from.
+
+    Those that were only merged in are not `main`. A row without a source holds what is known besides: the `subjects`
+    of records that have no link, and any clock `shifts`.
+    """
     rows = [
-        (SEPARATOR.join(line.path), SEPARATOR.join(column), source_of(name), _distinct(cell.records[name]))
+        (SEPARATOR.join(line.path), SEPARATOR.join(column), cell.filter, *found)
         for line in lines
         for column, cell in line.cells.items()
-        for name in links(cell.records)
+        for found in _sources(cell.records)
     ]
     return pl.DataFrame(rows, schema=_RECORDS, orient="row")
 
 
-def _distinct(link: pl.Series) -> Sequence[int]:
-    return sorted({*(link.explode() if link.dtype == pl.List else link).drop_nulls().to_list()})
+def _sources(records: pl.DataFrame) -> Iterator[tuple[str | None, list[int], bool, list[str], list[str]]]:
+    unlinked, shifts = records, []
+    for name in links(records):
+        if records[name].dtype in (pl.String, pl.List(pl.String)):
+            shifts += _distinct(records[name])
+            continue
+        link = unlinked[name]
+        main = _distinct(link)
+        if main or unlinked is records:
+            yield source_of(name), main, True, [], []
+        if unlinked is not records and (merged := sorted({*_distinct(records[name])} - {*main})):
+            yield source_of(name), merged, False, [], []
+        unlinked = unlinked.filter(link.list.len().fill_null(0) == 0 if link.dtype == pl.List else link.is_null())
+    subjects = _distinct(unlinked["USUBJID"].cast(pl.String)) if "USUBJID" in records.columns else []
+    if subjects or shifts or (unlinked is records and records.width):
+        yield None, [], True, subjects, shifts
+
+
+def _distinct(values: pl.Series) -> list[Any]:
+    return sorted({*(values.explode() if values.dtype == pl.List else values).drop_nulls().to_list()})

@@ -9,8 +9,8 @@ import polars as pl
 from tlf._conditions import in_words
 from tlf._conventions import Conventions
 from tlf._numbers import precision_of
-from tlf._results import Cell, Line, Path
-from trialdata import failure, links, name_of, require, subset
+from tlf._results import Cell, Line, Path, traceable
+from trialdata import failure, name_of, require, subset
 
 Precision = int | Mapping[str, int] | None
 
@@ -96,7 +96,7 @@ class Scope:
         return precision_of(records[variable], self.conventions.numbers.max_precision)
 
     def cell(self, template: str, values: Mapping[str, float | None], records: pl.DataFrame, **more: Any) -> Cell:
-        lineage = records[links(records)] if links(records) else pl.DataFrame()
+        lineage = traceable(records)
         more |= {"filter": " & ".join(self.filters), "by": self.by if self.arms else "", "arms": self.arms}
         return Cell(template, values, self.conventions.numbers, lineage, **more)
 

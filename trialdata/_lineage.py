@@ -4,6 +4,9 @@ A link column is named after its source (`@ae.csv`, `@AE`) and holds the line or
 them. With one column per source, a program's own polars joins carry every link along without help.
 A row's first link is its main one, to the row that it was made from. Where a merge brings in more rows of a source
 that is linked already (the baseline record, say), they go into a second column, `@AE+`.
+
+A clock shift travels as the links do, in a column such as `@shift of EXSTDTC` that follows them. It holds text: a JSON
+object with the `source` and `row` whose time was moved.
 """
 
 import re
@@ -14,6 +17,7 @@ import polars as pl
 
 HIDDEN = "@"
 _LETTERS = "@."
+_SHIFT = "@shift of "
 LINKS = pl.col(r"^@[^.].*$")
 _JOIN_SUFFIX = re.compile(r"(_right|\+)+$")
 _ROW_WORDS = {".csv": "line", ".xlsx": "row"}
@@ -57,16 +61,32 @@ def united(names: Iterable[str], schema: pl.Schema) -> pl.Expr:
 
 
 def link_table(frame: pl.DataFrame) -> pl.DataFrame:
-    """Every link of every row, long: `record` (counting from 1), `source`, `row`, and whether it is a `main` link."""
+    """Every link of every row, long: `record` (counting from 1), `source`, `row`, and whether it is a `main` link.
+
+    Where times were synchronised, `shifts` lists those of the row that is pointed at.
+    """
     parts = [pl.DataFrame(schema={"record": pl.UInt32, "source": pl.String, "row": pl.UInt32, "rank": pl.Int32})]
-    for rank, name in enumerate(links(frame)):
-        part = frame.select(row=pl.col(name)).with_row_index("record", offset=1)
-        part = part.explode("row") if frame.schema[name] == pl.List else part
-        parts.append(
-            part.select("record", source=pl.lit(source_of(name)), row=pl.col("row").cast(pl.UInt32), rank=rank)
-        )
+    for rank, name in enumerate(_pointers(frame)):
+        part = _long(frame, name)
+        parts.append(part.select("record", source=pl.lit(source_of(name)), row=pl.col(name).cast(pl.UInt32), rank=rank))
     ranked = pl.concat(parts).drop_nulls("row").with_columns(main=pl.col("rank") == pl.col("rank").min().over("record"))
-    return ranked.group_by("record", "source", "row").agg(pl.col("main").any()).sort("record", "source", "row")
+    keys = ["record", "source", "row"]
+    table = ranked.group_by(keys).agg(pl.col("main").any())
+    if moved := [_long(frame, name).rename({name: "shifts"}) for name in links(frame) if name.startswith(_SHIFT)]:
+        moved_row = pl.col("shifts").str.json_decode(pl.Struct({"source": pl.String, "row": pl.UInt32}))
+        shifts = pl.concat(moved, how="vertical_relaxed").cast({"shifts": pl.String}).drop_nulls()
+        shifts = shifts.with_columns(moved_row.struct.unnest()).group_by(keys).agg(pl.col("shifts").unique().sort())
+        table = table.join(shifts, on=keys, how="left")
+    return table.sort(keys)
+
+
+def _pointers(frame: pl.DataFrame) -> list[str]:
+    return [name for name in links(frame) if not name.startswith(_SHIFT)]
+
+
+def _long(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+    part = frame.select(pl.col(name)).with_row_index("record", offset=1)
+    return part.explode(name) if frame.schema[name] == pl.List else part
 
 
 def row_word(source: str) -> str:
@@ -77,7 +97,7 @@ def row_word(source: str) -> str:
 def place(frame: pl.DataFrame) -> pl.Expr:
     """Each row's main link in words, as in `ae.csv, line 88`."""
     places = [pl.lit(None, pl.String)]
-    for name in links(frame):
+    for name in _pointers(frame):
         rows = pl.col(name).cast(pl.String) if frame.schema[name] != pl.List else _joined(name)
         places.append(pl.lit(f"{source_of(name)}, {row_word(source_of(name))} ") + rows)
     return pl.coalesce(places)

@@ -148,6 +148,28 @@ def convert(
 
 
 @app.command()
+def trace(
+    out: Annotated[Path, typer.Argument(help="The output folder of a finished run.")],
+    output: Annotated[str, typer.Argument(metavar="ID", help="A table, listing or figure, such as t_ae.")],
+    row: Annotated[
+        str | None, typer.Option(help='As in results.csv, or its last part. The N of a column head has the row "".')
+    ] = None,
+    column: Annotated[str | None, typer.Option(help="As in results.csv, or its last part.")] = None,
+    raw: Annotated[Path | None, typer.Option(help="The folder of raw extracts, if it has moved.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON in place of the report.")] = False,
+) -> None:
+    """From an output, or one of its cells, to the ADaM records, SDTM records and raw lines behind it.
+
+    Exit status: 0 traced, 2 could not trace.
+    """
+    from trialsmith._trace import trace
+
+    with _plain_errors():
+        traced = trace(out, output, row=row, column=column, raw=raw)
+    typer.echo(traced.to_json() if as_json else traced)
+
+
+@app.command()
 def package(
     out: Annotated[Path, typer.Argument(help="The output folder of a finished run.")],
     target: Annotated[Path, typer.Argument(help="A folder that is empty or does not exist yet.")],

@@ -24,7 +24,7 @@ def upstream(links: pl.DataFrame, lineage: Lineage) -> Iterator[pl.DataFrame]:
 
 def with_raw_lines(records: pl.DataFrame, lineage: Lineage) -> pl.DataFrame:
     """A finding's records, with the raw lines behind those that come from a dataset."""
-    levels = list(upstream(link_table(records).filter("main").drop("main"), lineage))[1:]
+    levels = list(upstream(link_table(records).filter("main").select("record", "source", "row"), lineage))[1:]
     raw: dict[int, dict[str, list[str]]] = {}
     for record, source, row in (link for level in levels for link in level.rows()):
         if lineage(source) is None:

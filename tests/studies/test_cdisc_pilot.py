@@ -62,17 +62,17 @@ def test_published_figures_stand_in_their_own_row_and_column(out, output, row, c
 
 def test_a_cell_of_the_adverse_event_table_leads_to_its_lines_in_the_extract(out, raw):
     traced = trialsmith.trace(out, "t_teae_soc_pt", row="CARDIAC DISORDERS / SINUS BRADYCARDIA", column=LOW)
-    assert traced["source"].unique(maintain_order=True).to_list() == ["ADAE", "AE", "ae.csv"]
+    assert [source for source, found in traced.records.items() if "main" in found["@link"]] == ["ADAE", "AE", "ae.csv"]
 
     def records(source, path):
-        return pyreadstat.read_xport(out / path)[0].iloc[(traced.filter(source=source)["number"] - 1).to_list()]
+        return pyreadstat.read_xport(out / path)[0].iloc[(traced.records[source]["@number"] - 1).to_list()]
 
     adae, ae = records("ADAE", "adam/adae.xpt"), records("AE", "sdtm/ae.xpt")
     assert (len(adae), adae["USUBJID"].nunique()) == (10, 7)  # published as 7 (8.3%) [10]
     assert set(zip(adae["AEDECOD"], adae["TRTA"], adae["TRTEMFL"], strict=True)) == {("SINUS BRADYCARDIA", LOW, "Y")}
     with (raw / "ae.csv").open(encoding="utf-8") as stream:
         lines = dict(enumerate(csv.DictReader(stream), start=2))
-    collected = [lines[number] for number in traced.filter(source="ae.csv")["number"]]
+    collected = [lines[number] for number in traced.records["ae.csv"]["@number"]]
     events = sorted((f"01-{line['PATNUM']}", int(line["RECNO"])) for line in collected)
     assert (
         events

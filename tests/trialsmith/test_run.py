@@ -77,7 +77,7 @@ def test_every_count_of_events_traces_to_as_many_raw_lines(starter):
     assert len(counts) > 10
     for count in counts:
         traced = trialsmith.trace(starter.out, "t_ae", row=count["row"], column=count["column"])
-        terms = [raw[line - 2]["PT"] for line in traced.filter(source="ae.csv")["number"]]
+        terms = [raw[line - 2]["PT"] for line in traced.records.get("ae.csv", {"@number": []})["@number"]]
         assert terms == [count["row"].partition(" / ")[2]] * int(float(count["value"]))
     with pytest.raises(trialsmith.TrialError, match="Did you mean Any event"):
         trialsmith.trace(starter.out, "t_ae", row="any events", column="Total")

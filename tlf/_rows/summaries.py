@@ -77,11 +77,14 @@ def _cells(
         # Beside a value, a change that nobody has (at baseline) is not a failed estimate but no estimate at all.
         absent = len(parts) > 1 and not scope.data[name].count()
         decimals = scope.precision(name, precision)
-        for arm, records in scope.columns(scope.data[[scope.by, name, *links(scope.data)]]):
+        for arm, records in scope.columns(
+            scope.data[list(dict.fromkeys(["USUBJID", scope.by, name, *links(scope.data)]))]
+        ):
             result = biostat.summary(records, name)
             values = dict(result.results().select("statistic", "value").rows())
+            used = records.drop_nulls(name)
             for line, template in statistics.items():
                 cell = scope.cell(
-                    "" if absent else template, values, result.records, precision=decimals, method=f"Summary of {name}"
+                    "" if absent else template, values, used, precision=decimals, method=f"Summary of {name}"
                 )
                 yield (arm, *part), line, cell
