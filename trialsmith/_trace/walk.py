@@ -72,7 +72,9 @@ class Walk:
             )
         if others := [source for source in inputs if source not in datasets]:
             known.append(f"Known only by dataset: the program read {', '.join(others)}.")
-        self.notes.append(" ".join([f"{what}.", *(known or ["The program read no dataset and no extract."])]))
+        self.notes.append(
+            " ".join([f"{what}.", *(known or ["run.json names no dataset or extract that its program read."])])
+        )
 
     def note_unlinked_inputs(self, output: str) -> None:
         """A program can use a dataset and keep no link to it, as in a filter on its subjects."""
