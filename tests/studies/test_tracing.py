@@ -40,8 +40,7 @@ def study(request, build, shared):
 @cache
 def lines_of(path):
     with path.open(encoding="utf-8-sig", newline="") as stream:
-        reader = csv.DictReader(stream)
-        return {reader.line_num: line for line in reader}
+        return dict(enumerate(csv.DictReader(stream), start=2))
 
 
 def main_lines(traced, raw, file):

@@ -202,6 +202,17 @@ def test_raw_values_are_shown_only_from_the_extracts_of_the_run(built, copy):
     assert source(copy, "ae.csv", *NAUSEA, "--raw", built.folder / "raw") == lines
 
 
+def test_a_rebuild_follows_lines_that_moved_and_a_snapshot_keeps_its_own(starter):
+    assert starter.run("--snapshot", "first").exit_code == 0
+    before, kept = source(starter, "ae.csv", *NAUSEA), starter.out / "snapshots/first"
+    assert set(trialsmith.trace(kept, "t_ae", row="Nausea", column="Total").records["ae.csv"]["PT"]) == {"Nausea"}
+    starter.edit("raw/ae.csv", "\n", "\n\n")
+    starter.run()
+    assert source(starter, "ae.csv", *NAUSEA) == [line | {"number": line["number"] + 1} for line in before]
+    old = trialsmith.trace(kept, "t_ae", row="Nausea", column="Total").records["ae.csv"]
+    assert old.rows() == [(line["number"], "main") for line in before]
+
+
 def test_a_blinded_run_shows_no_raw_values(copy):
     edit_record(copy, blinded=True)
     whole = json.loads(traced(copy, *NAUSEA, "--json", "--raw", copy.folder / "raw"))

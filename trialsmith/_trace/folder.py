@@ -1,6 +1,5 @@
 """A run's folder as a trace reads it: each file once, and only if it is still the run's."""
 
-import hashlib
 import io
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -10,7 +9,8 @@ import polars as pl
 
 from trialdata import TrialError, collect_findings, failure, link_column, read, read_bytes, suggestion, visible
 from trialsmith._extracts import _form_name
-from trialsmith._record import FILE, last_run
+from trialsmith._hashes import file_hash, sha256
+from trialsmith._record import DONE, FILE, last_run
 from trialsmith._settings import Form, Raw, read_settings
 from trialsmith._sources import study_folder
 
@@ -54,7 +54,7 @@ class Folder:
         outputs = {program["name"].lower(): program for program in self._programs if program["stage"] == "tlf"}
         if (program := outputs.get(name.lower())) is None:
             raise failure("missing-output", f"the run in {self.out} has no output {name}", suggestion(name, outputs))
-        if program["status"] not in ("built", "unchanged"):
+        if program["status"] not in DONE:
             message = f"{program['name']} is not current: its status in {FILE} is {program['status']}"
             why = f" ({program['summary']})" if program.get("summary") else ""
             raise failure("missing-output", message + why, "Trace it after a run that builds it.")
@@ -119,7 +119,7 @@ class Folder:
         if not path.is_file():
             return f"not found in {path.parent}; if the extracts have moved, give --raw DIR"
         try:
-            if _sha256(read_bytes(path)) != sources["raw"]["files"][file]:
+            if file_hash(path) != sources["raw"]["files"][file]:
                 return "changed since the run; give --raw DIR if you have the extracts that it read"
             settings = _raw_settings(study, sources["study"]["files"].get("study.toml"))
             form = settings.forms.get(_form_name(path), Form())
@@ -133,7 +133,7 @@ class Folder:
             raise failure("missing-file", f"the run in {self.out} did not write {path}", _RUN_AGAIN)
         if not (self.out / path).is_file():
             raise failure("missing-file", f"{self.out / path} is gone", _RUN_AGAIN)
-        if _sha256(content := read_bytes(self.out / path)) != self._hashes[path]:
+        if sha256(content := read_bytes(self.out / path)) != self._hashes[path]:
             raise failure("changed-file", f"{self.out / path} has changed since the run", _RUN_AGAIN)
         return content
 
@@ -141,8 +141,4 @@ class Folder:
 def _raw_settings(study: Path, digest: str | None) -> Raw:
     """Those of the run. An edited study.toml might name another sheet, and so show another line's values."""
     file = study / "study.toml"
-    return read_settings(study).raw if file.is_file() and _sha256(read_bytes(file)) == digest else Raw()
-
-
-def _sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    return read_settings(study).raw if file_hash(file) == digest else Raw()
