@@ -1,12 +1,12 @@
 """What an output program returns, and the grid of text that is left when its numbers have been printed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import polars as pl
 
-from tlf._results import Line, records_of, results_of
+from tlf._results import Cell, Line, records_of, results_of
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -77,6 +77,8 @@ class Table(Output):
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Listing(Table):
     kind: ClassVar[str] = "Listing"
+    _listed: Cell
+    """It prints nothing, and holds the records for the trace."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -87,5 +89,12 @@ class Figure(Output):
 
 
 def cell_records(output: Output) -> pl.DataFrame:
-    """The records behind each cell."""
-    return records_of(output._lines)
+    """The records behind each cell, or those that a listing lists."""
+    return records_of([*output._lines, *_listed(output)])
+
+
+def _listed(output: Output) -> Iterator[Line]:
+    for _, part in output._parts:
+        yield from _listed(part)
+    if isinstance(output, Listing) and not output._parts:
+        yield Line(("",), {("",): output._listed})

@@ -10,7 +10,7 @@ from tlf._body import Grid, GridColumn, GridRow, Listing
 from tlf._conditions import in_words
 from tlf._conventions import current
 from tlf._numbers import Digits, Numbers, precision_of
-from tlf._results import Cell, Line, traceable
+from tlf._results import Cell, traceable
 from trialdata import Column, Frame, Order, as_expr, as_order, require, sorted_fully, subset
 
 # Enough for any collected value, so that a listing does not round what was measured.
@@ -73,10 +73,9 @@ def listing(
         GridColumn(head if isinstance(head, tuple) else (head,), numeric=column.dtype.is_numeric(), is_id=index < ids)
         for index, (column, (head, _)) in enumerate(zip(series, pairs, strict=True))
     ]
-    # A cell that prints nothing: it has no results, and gives the trace the listed records.
     listed = Cell("", {}, conventions.numbers, traceable(frame), filter="" if where is None else in_words(where))
     grid = Grid(heads, rows, conventions.numbers.no_records)
-    return Listing(_grid=grid, _lines=[Line(("",), {("",): listed})], footnotes=footnotes)
+    return Listing(_grid=grid, _listed=listed, footnotes=footnotes)
 
 
 def _rows(records: Sequence[tuple[str, ...]], ids: int, depth: int) -> list[GridRow]:

@@ -37,6 +37,11 @@ def l_serious(adae):
     return tlf.listing(adae, ["USUBJID", "AEDECOD"], where=col("AESER") == "Y")
 
 
+@output("Events by seriousness", number="16.9.2", population="SAFFL")
+def l_pages(adae):
+    return tlf.pages({flag: tlf.listing(adae, ["USUBJID"], where=col("AESER") == flag) for flag in "YN"})
+
+
 @output("Onset", number="14.9.4", population="SAFFL")
 def f_onset(adae):
     return tlf.box_plot(adae, "ASTDY", by="TRTA")
@@ -181,6 +186,7 @@ def test_a_listing_gives_the_records_that_it_lists(built):
     lines = [line["number"] for line in source(built, "ae.csv", "l_serious")]
     assert lines == events(built, SERIOUS="Yes")["line"].to_list()
     assert 'AESER == "Y"' in traced(built, "l_serious")
+    assert len(source(built, "ae.csv", "l_pages")) == events(built).height
 
 
 def test_a_figure_has_cells(built):
