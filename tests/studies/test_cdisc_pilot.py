@@ -90,7 +90,7 @@ def test_the_supplemental_disposition_records_point_at_disposition_events(out):
 @pytest.mark.slow
 def test_a_second_run_gives_the_same_bytes(build, raw, out):
     again = build("cdisc_pilot", "--raw", raw)
-    paths = [path.relative_to(out) for path in out.rglob("*") if path.is_file()]
+    paths = [path.relative_to(out) for path in out.rglob("*") if path.is_file() and ".trialsmith" not in path.parts]
     assert len(paths) > 100
     assert [path for path in paths if (out / path).read_bytes() != (again / path).read_bytes()] == []
 

@@ -1,9 +1,11 @@
 import csv
+import json
 import random
 import shutil
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import lxml.html
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -93,6 +95,33 @@ def test_it_runs_on_other_extracts(tmp_path, share, emptied):
     done = trialsmith.run(STUDY, raw=edited_extracts(tmp_path / "raw", thin), out=tmp_path / "out")
     assert done.exit_status == 0, str(done)
     assert len(list(done.out.glob("tlf/*.rtf"))) == 58
+
+
+def test_an_edited_event_rebuilds_only_what_depends_on_it_and_the_report_shows_the_cells(out, tmp_path, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+    again = shutil.copytree(out, tmp_path / "out")
+    adae = trialsmith.read(out / "adam/adae.xpt").data
+    # The only event of a subject, so that making it serious adds exactly one to a count.
+    event = adae.filter(pl.len().over("USUBJID") == 1, ANL01FL="Y", AESER="N").row(0, named=True)
+    raw = shutil.copytree(STUDY / "raw", tmp_path / "raw")
+    events = pl.read_csv(raw / "ae.csv", infer_schema=False)
+    is_it = pl.format("SUG146-{}-{}", "SITE", "SUBJ") == event["USUBJID"]
+    events.with_columns(SERIOUS=pl.when(is_it).then(pl.lit("Y")).otherwise("SERIOUS")).write_csv(raw / "ae.csv")
+
+    assert trialsmith.run(NAME, raw=raw, out=again).exit_status == 0
+    programs = json.loads((again / "run.json").read_bytes())["programs"]
+    below = {"ae"}
+    for program in programs:
+        below |= {program["name"]} if below & {*program["needs"]} else set()
+    built = {program["name"] for program in programs if program["status"] == "built"}
+    assert {"ae", "adae", "l_ae", "t_ae_summary_7d"} <= built <= below
+    assert not built & {"adsl", "t_primary", "t_tier1"}
+    moved = lxml.html.parse(again / "report.html").xpath("//*[@data-changes='t_ae_summary_7d']//tr[@data-kind='moved']")
+    counts = [row for row in moved if row.get("data-column") == event["TRTA"]]
+    assert counts
+    for row in counts:
+        old, new = (int(row.find_class(side)[0].text.split()[0]) for side in ("old", "now"))
+        assert ("serious" in row.get("data-row").lower(), new) == (True, old + 1)
 
 
 def test_the_decisions_that_the_data_make(out):

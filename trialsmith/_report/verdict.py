@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from trialdata import plural
-from trialsmith._report.markup import Html, badge, listed, page_link, tag
+from trialsmith._report.markup import Html, badge, page_link, tag
 from trialsmith._report.record import (
     TONES,
     Entry,
@@ -108,6 +108,6 @@ def _tile(label: str, section: str, said: Sequence[str], tone: str) -> Html:
         f"a.tile.{tone}",
         tag("span", label),
         first,
-        tag("small", listed(tag("span", text) for text in said[1:])),
+        tag("small", ", ".join(said[1:])),
         href=f"#{section}",
     )
