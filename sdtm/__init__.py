@@ -2,6 +2,7 @@
 
 from sdtm._assign import assign
 from sdtm._clocks import ClockOffsets, clock_offsets, synchronize
+from sdtm._cutoff import Cut, Cutoff, CutRule
 from sdtm._iso8601 import iso8601
 from sdtm._long_text import continue_long_text
 from sdtm._results import standardize, to_long
@@ -14,6 +15,9 @@ from trialdata import Interval, interval, merge, number, recode, stack, summariz
 __all__ = [
     "DESIGN_SECTIONS",
     "ClockOffsets",
+    "Cut",
+    "CutRule",
+    "Cutoff",
     "Design",
     "Interval",
     "add_baseline_flag",

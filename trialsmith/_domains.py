@@ -1,10 +1,12 @@
 """What an SDTM domain gets from its spec alone."""
 
+from typing import Any
+
 import polars as pl
 
 import sdtm
 from metadata import DatasetSpec
-from trialdata import Finding, name_of, report, visible
+from trialdata import Finding, as_frame, failure, is_frame, name_of, report, visible
 from trialsmith._programs import Program
 
 
@@ -36,6 +38,15 @@ def _report_unlisted(collected: pl.DataFrame, spec: DatasetSpec) -> None:
         if unlisted := [name for name in visible(collected) if name not in known]:
             message = f"{name_of(collected)} has {', '.join(unlisted)}, which the spec leaves out of {spec.name}"
             report(Finding("not-in-spec", "warning", message, "List them, or accept this finding in study.toml."))
+
+
+def frames_of(returned: Any, program: Program) -> list[pl.DataFrame]:
+    """What the program of one or more datasets returned, in the order of their names."""
+    frames = returned if isinstance(returned, tuple | list) else [returned]
+    if len(frames) != len(program.makes) or not all(map(is_frame, frames)):
+        message = f"{program.name} must return a frame for each of {', '.join(program.makes).upper()}"
+        raise failure("bad-program", message, f"It returned {', '.join(type(frame).__name__ for frame in frames)}.")
+    return [as_frame(frame) for frame in frames]
 
 
 def with_identifiers(frame: pl.DataFrame, spec: DatasetSpec, studyid: str) -> pl.DataFrame:

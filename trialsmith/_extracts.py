@@ -9,6 +9,7 @@ import polars as pl
 from trialdata import (
     EXTENSIONS,
     Finding,
+    TrialError,
     collect_findings,
     excerpt,
     failure,
@@ -19,8 +20,9 @@ from trialdata import (
     template,
     visible,
 )
+from trialsmith._blinding import blinded, withheld
 from trialsmith._hashes import file_hash
-from trialsmith._settings import Form
+from trialsmith._settings import FILE, Form
 from trialsmith._study import Study
 
 
@@ -44,6 +46,18 @@ class Extracts:
         for path in (folder / name for name in self.files):
             self._files.setdefault(_form_name(path), []).append(path)
         self._read: dict[str, Extract] = {}
+        self._blinding = study.settings.blinding if study.options.blind else None
+        if files is None:
+            self._require_declared()
+
+    def _require_declared(self) -> None:
+        """Before the run, for a misspelt name means that the true values lie under another."""
+        for form, own in self._blinding.forms.items() if self._blinding else ():
+            if form not in self._files:
+                message = f"{FILE}: [blinding] names the form {form}, which the extracts lack"
+                raise failure("missing-file", message, suggestion(form, self._files))
+            if not own.replaced_by:
+                self[form]
 
     @property
     def forms(self) -> list[str]:
@@ -52,7 +66,7 @@ class Extracts:
     def __getitem__(self, form: str) -> Extract:
         if form not in self._read:
             with collect_findings() as found:
-                self._read[form] = replace(self._load(form), findings=found)
+                self._read[form] = replace(self._as_allowed(form), findings=found)
         return self._read[form]
 
     def hashes(self, form: str) -> dict[str, str]:
@@ -65,6 +79,21 @@ class Extracts:
 
     def files_other_than(self, forms: set[str]) -> list[str]:
         return [path.name for form, paths in self._files.items() if form not in forms for path in paths]
+
+    def _as_allowed(self, form: str) -> Extract:
+        if not self._blinding or form not in self._blinding.forms:
+            return self._load(form)
+        file = self._files[form][0].name
+        if self._blinding.forms[form].replaced_by:
+            return Extract(file, pl.DataFrame(), [])
+        try:
+            with collect_findings() as found:
+                extract = self._load(form)
+        except TrialError as error:
+            raise TrialError(*(withheld(finding, file) for finding in error.findings)) from None
+        for finding in found:
+            report(withheld(finding, file))
+        return replace(extract, frame=blinded(extract.frame, file, form, self._blinding))
 
     def _load(self, form: str) -> Extract:
         if form not in self._files:

@@ -12,7 +12,8 @@ import sdtm
 import tlf
 from metadata import DatasetSpec, apply_spec
 from trialdata import as_frame, csv_bytes, failure, is_frame, link_table, numbered, plural, report, xpt_findings
-from trialsmith._domains import with_identifiers
+from trialsmith._cutting import report_bypass
+from trialsmith._domains import frames_of, with_identifiers
 from trialsmith._export import Published, Standard
 from trialsmith._hashes import hash_of, parquet_of, sha256
 from trialsmith._programs import RAW, Program
@@ -56,9 +57,13 @@ def product_of(
     returned: Any, program: Program, inputs: Mapping[str, Any], provenance: Provenance, study: Study, time: datetime
 ) -> Product:
     """Everything is made in memory first, so that a program that fails has written nothing."""
+    if study.options.cutoff and program.stage in ("adam", "tlf"):
+        report_bypass(program, study.programs)
     if program.stage == "step":
-        value = as_frame(returned) if is_frame(returned) else returned
-        product = Product(plural(value.height, "record") if is_frame(value) else "", {program.name: value})
+        several = returned if len(program.makes) > 1 else [returned]
+        values = [as_frame(value) if is_frame(value) else value for value in several]
+        summary = plural(values[0].height, "record") if is_frame(values[0]) else ""
+        product = Product(summary, dict(zip(program.makes, values, strict=True)))
     elif program.stage == "tlf":
         product = _output(returned, program, provenance, study, time)
     else:
@@ -68,17 +73,14 @@ def product_of(
 
 
 def _datasets(returned: Any, program: Program, standard: Standard, study: Study) -> Product:
-    frames = returned if isinstance(returned, tuple | list) else [returned]
-    if len(frames) != len(program.makes) or not all(map(is_frame, frames)):
-        message = f"{program.name} must return a frame for each of {', '.join(program.makes).upper()}"
-        raise failure("bad-program", message, f"It returned {', '.join(type(frame).__name__ for frame in frames)}.")
+    cuts = [each for each in returned if isinstance(each, sdtm.Cut)] if isinstance(returned, list) else []
+    frames = [cut.frame for cut in cuts] or frames_of(returned, program)
     published = [
-        _published(as_frame(frame), study.spec[name], standard, study)
-        for name, frame in zip(program.makes, frames, strict=True)
+        _published(frame, study.spec[name], standard, study) for name, frame in zip(program.makes, frames, strict=True)
     ]
     datasets = {made.dataset.name: made.dataset.frame for made in published}
     return Product(
-        ", ".join(plural(frame.height, "record") for frame in datasets.values()),
+        ", ".join(map(str, cuts or (plural(frame.height, "record") for frame in datasets.values()))),
         {name.lower(): numbered(frame, name) for name, frame in datasets.items()},
         kept={"published": published, "lineage": {name: link_table(frame) for name, frame in datasets.items()}},
         facts={"records": {name: frame.height for name, frame in datasets.items()}},
@@ -111,6 +113,7 @@ def _output(returned: Any, program: Program, provenance: Provenance, study: Stud
         program=program.file,
         sources=provenance.sources,
         hashes=provenance.hashes,
+        notice=_notice(study),
     )
     document = tlf.paginate(returned, heading, study.settings.page)
     files = {
@@ -138,6 +141,12 @@ def _output(returned: Any, program: Program, provenance: Provenance, study: Stud
         kept={"output": Finished(document, reported, rank), "view": ""},
         facts={"title": reported.title, "rank": rank, "results": results},
     )
+
+
+def _notice(study: Study) -> str:
+    blind = "BLINDED: treatments are dummies, not the true allocation" if study.options.blind else ""
+    cutoff = f"Data cutoff: {study.options.cutoff}" if study.options.cutoff else ""
+    return ". ".join(filter(None, [blind, cutoff]))
 
 
 def binder(outputs: Sequence[Finished], study: Study) -> Product:

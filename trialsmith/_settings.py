@@ -2,13 +2,23 @@
 
 import re
 import tomllib
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
-from sdtm import DESIGN_SECTIONS, Design
+from sdtm import DESIGN_SECTIONS, CutRule, Design
 from tlf import Numbers, PageStyle
 from trialdata import Finding, TrialError, failure, read_bytes, suggestion
 
@@ -89,6 +99,53 @@ class Checks(_Section):
     terminology: list[str] = []
 
 
+Value = str | int | float
+_Lower = Annotated[str, StringConstraints(to_lower=True)]
+
+
+class Between(_Section):
+    low: float = Field(allow_inf_nan=False)
+    high: float = Field(allow_inf_nan=False)
+    decimals: int = 0
+
+
+Dummy = Value | Annotated[list[Value], Field(min_length=1)] | Between
+
+
+def _one_message(value: Any, validate: Callable[[Any], Dummy]) -> Dummy:
+    """In place of a complaint from each kind of dummy."""
+    try:
+        return validate(value)
+    except ValidationError:
+        raise ValueError("give one value, a list with a value for each arm, or { low = 1, high = 9 }") from None
+
+
+class BlindedForm(_Section):
+    columns: dict[str, Annotated[Dummy, WrapValidator(_one_message)]] = {}
+    keep: dict[str, list[Value]] = {}
+    drop: dict[str, list[Value]] = {}
+    replaced_by: _Lower | None = None
+
+    @model_validator(mode="after")
+    def _hides_something(self) -> Self:
+        if bool(self.columns or self.drop) == bool(self.replaced_by):
+            raise ValueError("give either the columns to replace and the rows to drop, or replaced_by")
+        return self
+
+
+class Blinding(_Section):
+    seed: int
+    forms: dict[_Lower, BlindedForm] = Field(min_length=1)
+
+    @field_validator("forms")
+    @classmethod
+    def _agree_on_the_arms(cls, forms: dict[str, BlindedForm]) -> dict[str, BlindedForm]:
+        dummies = (dummy for form in forms.values() for dummy in form.columns.values())
+        if len({len(dummy) for dummy in dummies if isinstance(dummy, list)}) > 1:
+            raise ValueError("give one value for each arm in every list, so that all are equally long")
+        return forms
+
+
 class Settings(_Section):
     study: Identity
     treatments: dict[str, int | float] = {}
@@ -101,14 +158,16 @@ class Settings(_Section):
     conformance: Checks = Checks()
     run: Limits = Limits()
     deliveries: dict[str, list[str]] = {}
+    blinding: Blinding | None = None
+    cutoff: dict[str, CutRule] = {}
     tolerances: list[ToleranceRule] = []
 
 
 _Model = TypeVar("_Model", bound=_Section)
 _KEYS = [
-    *(key for model in (QCSettings, ToleranceRule, Explanation) for key in model.model_fields),
+    *(key for model in (QCSettings, ToleranceRule, Explanation, Blinding, BlindedForm) for key in model.model_fields),
     *(key for model in (Settings, Identity, Raw, Form, FindingRule, Checks, Limits) for key in model.model_fields),
-    *(key.name for section in (PageStyle, Numbers, *DESIGN_SECTIONS) for key in fields(section)),
+    *(key.name for section in (PageStyle, Numbers, CutRule, *DESIGN_SECTIONS) for key in fields(section)),
 ]
 
 

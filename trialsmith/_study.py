@@ -14,6 +14,8 @@ from typing import NoReturn
 
 from metadata import Spec, read_spec
 from trialdata import failure
+from trialsmith._blinding import with_dummy_steps
+from trialsmith._cutting import for_uncut_steps, with_cutoff
 from trialsmith._delivery import narrowed_to
 from trialsmith._design import with_trial_design
 from trialsmith._domains import program_from_spec
@@ -45,6 +47,7 @@ class Study:
         earlier = {
             name for other in takewhile(lambda other: other is not program, self.programs) for name in other.needs
         }
+        earlier |= {name for other in self.programs for name in other.makes}
         return [name for name in program.needs if name.startswith(RAW) and name not in earlier]
 
 
@@ -76,7 +79,9 @@ def load_study(folder: Path, options: Options) -> Study:
             advice = f"Write a program named {name.lower()}, or name its raw form under source in the datasets sheet."
             error = failure("missing-program", f"the spec has {name}, but nothing builds it", advice)
             programs.append(_failing(name.lower(), "adam" if name.startswith("AD") else "sdtm", error, "spec"))
-    programs = _in_order(_numbered(programs))
+    programs = _in_order(_numbered(with_dummy_steps(programs, settings.blinding, options.blind, is_whole)))
+    if options.cutoff:
+        programs, settings = _in_order(with_cutoff(programs, spec, settings, options.cutoff)), for_uncut_steps(settings)
     if options.delivery:
         programs = narrowed_to(options.delivery, settings.deliveries, programs, is_whole)
     return Study(folder, settings, spec, programs, is_whole, options)

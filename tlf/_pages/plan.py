@@ -28,6 +28,8 @@ class Heading:
     sources: Sequence[str] = ()
     hashes: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of the program and of each input, by file."""
+    notice: str = ""
+    """A further line of the page header: that the run is blinded, for instance."""
 
 
 def paginate(output: Output, heading: Heading, style: PageStyle) -> Document:
@@ -59,6 +61,7 @@ def _frame(number: str, heading: Heading, style: PageStyle) -> Document:
     stamp = f"Run: {heading.created:%Y-%m-%d %H:%M} UTC"
     sources = ", ".join(heading.sources) or "none"
     header = [f"Protocol: {heading.protocol}", *([f"Population: {heading.population}"] if heading.population else [])]
+    header += [heading.notice] if heading.notice else []
     footer = f"Program: {heading.program}    Source: {sources}"
     properties = {
         "Protocol": heading.protocol,

@@ -20,6 +20,7 @@ def dm(
     subjects = (
         sdtm.merge(milestones, raw_sites, "COUNTRY", on="SITE", expect="one")
         .pipe(sdtm.merge, raw_ivrs, "ARM_CD", RANDNO="RAND_NO", STRATUM=sdtm.recode("STRATUM", spec.codelist("NMBA")))
+        .pipe(sdtm.merge, raw_ivrs, RANDDTC=sdtm.iso8601("RAND_DT"))  # for a data cutoff
         .pipe(sdtm.merge, raw_disposition, RFPENDTC=sdtm.iso8601("END_DT"))
         .pipe(sdtm.merge, offsets.pairs, "REFWALL", "REFLAP", "CLKOFFS", expect="one")
         .with_columns(RACE_CD=when(col("RACE_CD").str.contains(";")).then(lit("MULTIPLE")).otherwise("RACE_CD"))
