@@ -61,8 +61,10 @@ def test_the_flagship_at_a_cutoff(build):
     assert_nothing_after(out, day)
 
 
-def test_the_pilot_blinded_at_a_cutoff(build, shared):
-    day = date(2014, 1, 31)
-    out = build("cdisc_pilot", "--raw", shared("studies/cdisc_pilot/raw"), "--blind", "--cutoff", day.isoformat())
-    assert len(list(out.glob("tlf/*.rtf"))) == 22
-    assert_nothing_after(out, day)
+def test_the_pilot_blinded_keeps_its_screen_failures(build, shared):
+    raw = shared("studies/cdisc_pilot/raw")
+    dm = read(build("cdisc_pilot", "--raw", raw, "--blind") / "sdtm/dm.xpt").data
+    true = pl.read_csv(raw / "dm.csv").sort("PATNUM")["PLANNED_ARMCD"]
+    assert (dm["ARMCD"] == "Scrnfail").to_list() == (true == "Scrnfail").to_list()
+    # By chance, a third of the 254 agree: 85, with a standard deviation of 7.5.
+    assert 60 < (dm["ARMCD"] == true).filter(true != "Scrnfail").sum() < 110

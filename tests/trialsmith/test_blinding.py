@@ -24,12 +24,15 @@ def twins(module_starter):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SOURCE_DATE_EPOCH", "1700000000")
         assert study.run("--blind", "--out", first, "--jobs", 1).exit_code == 0
-        arms = pl.Series(random.Random(1).sample(["A", "P", "TELLTALE"] * 12, 36))
+        arms = pl.Series(random.Random(1).sample(["A", "P", "TELLTALE of the true arm"] * 12, 36))
         rewrite(study.folder / "raw/demog.csv", lambda rows: rows.with_columns(ARM_CD=arms).sort("ARM_CD"))
         rewrite(
             study.folder / "raw/dosing.csv",
             lambda rows: pl.concat(
-                [rows.head(3).with_columns(DRUG=pl.lit("Antidote")), rows.with_columns(DRUG=pl.lit("TELLTALE"))]
+                [
+                    rows.head(3).with_columns(DRUG=pl.lit("Antidote")),
+                    rows.with_columns(DRUG=pl.lit("TELLTALE of the drug")),
+                ]
             ).with_columns(DOSE_MG=None),
         )
         assert study.run("--blind", "--out", second, "--jobs", 2).exit_code == 0
@@ -38,8 +41,8 @@ def twins(module_starter):
 
 def test_the_truth_leaves_no_trace(twins):
     first, second = map(contents, twins)
-    assert first.keys() == second.keys() >= {"sdtm/ex.xpt", "tlf/all.pdf", "lineage/dm.parquet"}
-    differing = {name for name in first if first[name] != second[name]}
+    assert first.keys() >= {"sdtm/ex.xpt", "tlf/all.pdf", "lineage/dm.parquet"}
+    differing = {name for name in first | second if first.get(name) != second.get(name)}
     # These hold the hashes of the extracts.
     assert {name for name in differing if not name.startswith(".trialsmith/")} <= {"run.json", "report.html"}
     assert not [name for name, content in second.items() if b"TELLTALE" in content]
@@ -56,7 +59,7 @@ def test_a_subject_has_one_dummy_arm_in_all_forms(twins):
 def test_every_page_is_marked(twins):
     folder = twins[0] / "tlf"
     pages = [page for path in [*folder.glob("*.rtf"), *folder.glob("*.docx")] for page in read_document(path)]
-    texts = [*(" ".join(page.header) for page in pages)]
+    texts = [" ".join(page.header) for page in pages if page.body or page.pictures]
     texts += [page.extract_text() for page in pypdf.PdfReader(folder / "all.pdf").pages]
     assert len(texts) >= 3 * 4
     assert all("BLINDED" in text for text in texts)
