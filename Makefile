@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .PHONY: run test test-slow lint
 
@@ -7,10 +8,10 @@ run: .venv/installed
 	$(BIN)/python run_all.py
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(PYTEST)
 
 test-slow: .venv/installed
-	$(BIN)/pytest -m slow
+	$(PYTEST) -m slow
 
 lint: .venv/installed
 	$(BIN)/ruff check .

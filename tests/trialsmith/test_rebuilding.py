@@ -117,6 +117,7 @@ def test_a_damaged_store_costs_only_time(ran, kept):
 
 def test_the_files_of_a_program_that_is_gone_go_too_and_nobody_elses(ran):
     ran.write("out/tlf/notes.rtf", "mine")
+    ran.write("out/tlf/.l_ae.rtf.77.partial", "left by a kill")
     (ran.folder / "programs/tlf/l_ae.py").unlink()
     assert rebuilt(ran) == set()
     assert [name for name in ran.files() if "l_ae" in name or "notes" in name] == ["tlf/notes.rtf"]

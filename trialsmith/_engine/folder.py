@@ -1,9 +1,9 @@
 """The output folder: one run at a time, whole files only, and a list of those that are ours to delete."""
 
 import contextlib
-import glob
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -35,10 +35,12 @@ class Folder:
 
     def keep_only(self, names: Collection[str]) -> list[str]:
         """Delete our other files, and what a kill left half written. It gives those that would not go."""
-        for name in self._ours:
-            path = self.out / name
+        ours = {self.out / name for name in self._ours}
+        partial = (path for folder in {path.parent for path in ours} for path in folder.glob(".*.*.partial"))
+        halves = [path for path in partial if path.with_name(path.name[1:].rsplit(".", 2)[0]) in ours]
+        for path in [*halves, *(self.out / name for name in self._ours.difference(names))]:
             with contextlib.suppress(TrialError):
-                remove([*path.parent.glob(f".{glob.escape(path.name)}.*.partial"), *([] if name in names else [path])])
+                remove([path])
         self._stuck = sorted(name for name in self._ours.difference(names) if (self.out / name).is_file())
         return self._stuck
 
@@ -62,7 +64,8 @@ def our_files(out: Path) -> set[str]:
     with contextlib.suppress(OSError):
         # The last line may be cut short.
         names.update((out / PRIVATE / _JOURNAL).read_text(encoding="utf-8", errors="replace").split("\n")[:-1])
-    return {name for name in names if name and (out / name).parent.resolve().is_relative_to(out.resolve())}
+    inside = cache(lambda folder: (out / folder).resolve().is_relative_to(out.resolve()))
+    return {name for name in names if name and inside(Path(name).parent)}
 
 
 @contextmanager

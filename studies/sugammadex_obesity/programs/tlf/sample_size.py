@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+import scipy
 from polars import DataFrame, concat
-from scipy import stats
 
 from trialsmith import biostat, output, tlf
 
@@ -86,7 +86,7 @@ def differences(first: int, second: int) -> list[tlf.Rows]:
 
 
 def precision() -> list[tlf.Rows]:
-    half_width = stats.t.ppf(0.95, 30) * 0.23 * math.sqrt(2 / 16)
+    half_width = scipy.stats.t.ppf(0.95, 30) * 0.23 * math.sqrt(2 / 16)
     factor = math.exp(half_width)
     return [
         beside("Half-width of the 90% CI", "0.138", {"estimate": half_width}, "{estimate:3}"),
@@ -100,7 +100,7 @@ def f_design() -> tlf.Figure:
     minutes = np.linspace(0, 12, 241)
     curves = []
     for mode, (median, sd) in ASSUMED.items():
-        percent = 100 * stats.lognorm.cdf(minutes, s=log_normal(median, sd)[1], scale=median)
+        percent = 100 * scipy.stats.lognorm.cdf(minutes, s=log_normal(median, sd)[1], scale=median)
         curves.append(DataFrame({"MODE": f"{mode}: median {median}, SD {sd}", "MINUTES": minutes, "PERCENT": percent}))
     note = "Log-normal distributions, as assumed for the sample size. They are not data."
     return tlf.line_plot(
