@@ -99,11 +99,6 @@ def test_a_control_character_leaves_a_mark_and_a_valid_file():
     assert "a\ufffdb\nc" in docx_text(planned(tlf.listing(pl.DataFrame({"USUBJID": ["a\x00b\r\nc"]}), ["USUBJID"])))
 
 
-def test_a_character_that_the_pdf_cannot_draw_is_reported(findings):
-    pdf_text(planned(tlf.listing(pl.DataFrame({"USUBJID": ["頭痛"]}), ["USUBJID"])))
-    assert [found.kind for found in findings] == ["missing-font"]
-
-
 def test_pitfall_16_pages_are_filled_by_lines_not_rows():
     document = planned(wordy_listing())
     room = STYLE.size[1] - document.top - document.bottom

@@ -56,7 +56,8 @@ def _styles(style: PageStyle) -> str:
     """Lines are spaced exactly, so that no font that stands in for a missing character can make them taller."""
     font, size = quoteattr(style.font), round(2 * style.font_size)
     return (
-        f"<w:docDefaults><w:rPrDefault><w:rPr><w:rFonts w:ascii={font} w:hAnsi={font} w:cs={font}/>"
+        "<w:docDefaults><w:rPrDefault><w:rPr>"
+        f'<w:rFonts w:ascii={font} w:hAnsi={font} w:cs={font} w:eastAsia="MS Mincho"/>'
         f'<w:sz w:val="{size}"/><w:szCs w:val="{size}"/></w:rPr></w:rPrDefault></w:docDefaults>'
         '<w:style w:type="paragraph" w:default="1" w:styleId="Normal"><w:name w:val="Normal"/><w:qFormat/>'
         f'<w:pPr><w:spacing w:before="0" w:after="0" w:line="{twips(style.leading)}" w:lineRule="exact"/></w:pPr>'

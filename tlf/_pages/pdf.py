@@ -7,7 +7,8 @@ from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any
 
-from tlf._pages.measure import PDF_FONTS, is_standard
+from tlf._pages.fonts import ADVICE, font_with
+from tlf._pages.measure import PDF_FONTS, is_standard, is_wide
 from tlf._pages.model import GAP, PADDING, RULE, Document, Page, Row, Text
 from trialdata import Finding, report
 
@@ -25,6 +26,7 @@ def pdf_bytes(documents: Sequence[Document], title: str) -> bytes:
     canvas.setSubject("Tables, listings and figures")
     canvas.setDateFormatter(lambda *_: f"D:{documents[0].created:%Y%m%d%H%M%S}Z")
     canvas.showOutline()
+    lacking, affected = set[str](), list[str]()
     for index, document in enumerate(documents):
         painter = _Painter(canvas, document)
         for number, page in enumerate(document.pages, start=1):
@@ -35,23 +37,41 @@ def pdf_bytes(documents: Sequence[Document], title: str) -> bytes:
             painter.page(page, number)
             canvas.showPage()
         if painter.lacking:
-            message = f"the PDF has no font for {' '.join(sorted(painter.lacking)[:20])} in {document.title}"
-            report(
-                Finding("missing-font", "warning", message, "The RTF and DOCX files hold these characters; use them.")
-            )
+            lacking |= painter.lacking
+            affected.append(document.title.partition(":")[0])
+    if lacking:
+        message = f"this machine has no font for {' '.join(sorted(lacking)[:10])}, in the PDF's {', '.join(affected)}"
+        report(Finding("missing-font", "warning", message, ADVICE))
     canvas.save()
     return saved.getvalue()
 
 
 @cache
-def _spare_font() -> frozenset[int]:
-    """Register the font for characters beyond Windows-1252, which matplotlib ships; return those that it has."""
+def _font_for(char: str) -> str | None:
+    """Of a character beyond Windows-1252: the font that matplotlib ships, or else one of the machine's."""
     import matplotlib
+
+    spare = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / f"{_SPARE_FONT}.ttf"
+    if ord(char) in _registered(spare).face.charToGlyph:
+        return _SPARE_FONT
+    return str(_registered(path).fontName) if (path := font_with(char)) else None
+
+
+@cache
+def _registered(path: Path) -> Any:
     from reportlab.pdfbase import pdfmetrics, ttfonts
 
-    font = ttfonts.TTFont(_SPARE_FONT, Path(matplotlib.get_data_path()) / "fonts" / "ttf" / f"{_SPARE_FONT}.ttf")
-    pdfmetrics.registerFont(font)
-    return frozenset(font.face.charToGlyph)
+    pdfmetrics.registerFont(font := ttfonts.TTFont(path.stem, path))
+    return font
+
+
+@cache
+def _viewers_font() -> str:
+    """A Japanese font that is only named. The text is then in the file, and a viewer that has such a font shows it."""
+    from reportlab.pdfbase import cidfonts, pdfmetrics
+
+    pdfmetrics.registerFont(cidfonts.UnicodeCIDFont(name := "HeiseiMin-W3"))
+    return name
 
 
 class _Painter:
@@ -115,13 +135,17 @@ class _Painter:
         canvas, size, font = self._canvas, self._style.font_size, PDF_FONTS[self._style.font][bold]
         runs = [(font, line)] if line else []
         if not is_standard(line):
-            runs = [
-                (font if standard else _SPARE_FONT, "".join(chars)) for standard, chars in groupby(line, is_standard)
-            ]
-            self.lacking |= {char for char in line if not is_standard(char) and ord(char) not in _spare_font()}
+            fonts = groupby(line, lambda char: font if is_standard(char) else self._other_font(char))
+            runs = [(name, "".join(chars)) for name, chars in fonts]
         widths = [canvas.stringWidth(text, name, size) for name, text in runs]
         x -= anchor * sum(widths)
         for (name, text), width in zip(runs, widths, strict=True):
             canvas.setFont(name, size)
             canvas.drawString(x, self._style.size[1] - top - 0.78 * self._style.leading, text)
             x += width
+
+    def _other_font(self, char: str) -> str:
+        if name := _font_for(char):
+            return name
+        self.lacking.add(char)
+        return _viewers_font() if is_wide(char) else _SPARE_FONT
