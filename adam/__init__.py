@@ -1,6 +1,6 @@
 """From SDTM to ADaM. Column logic returns an expression; row logic takes a frame and returns a new one."""
 
-from adam._columns import above, age, below, duration, flag, group, has, total, yes_no
+from adam._columns import above, age, below, completed_months, duration, flag, group, has, total, yes_no
 from adam._criteria import Criterion, add_criteria
 from adam._impute import impute
 from adam._impute_dates import impute_date
@@ -32,6 +32,7 @@ __all__ = [
     "age",
     "below",
     "carry_forward",
+    "completed_months",
     "date",
     "datetime",
     "duration",

@@ -100,3 +100,16 @@ def age(birth: Column, on: Column) -> pl.Expr:
         return as_expr(day).dt.to_string("%Y%m%d").cast(pl.Int64)
 
     return (as_digits(on) - as_digits(birth)) // 10_000
+
+
+def completed_months(start: Column, end: Column) -> pl.Expr:
+    """Whole calendar months from one date to another: SAS's INTCK("MONTH"), less 1 if the day is not yet reached.
+
+    So from 31 January a month is complete on 1 March. Missing if either date is.
+
+    >>> on = pl.DataFrame({"DAY": [14, 15]})
+    >>> on.select(completed_months(pl.date(2023, 3, 15), pl.date(2024, 3, "DAY"))).to_series().to_list()
+    [11, 12]
+    """
+    first, last = as_expr(start).dt, as_expr(end).dt
+    return 12 * (last.year() - first.year()) + last.month() - first.month() - (last.day() < first.day()).cast(pl.Int32)

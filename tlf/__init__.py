@@ -4,11 +4,11 @@ from tlf._ars import Reported, ars_bytes
 from tlf._body import Figure, Listing, Output, Table, cell_records
 from tlf._conventions import Conventions, following
 from tlf._figures.box import box_plot
-from tlf._figures.curves import cdf_plot, line_plot
+from tlf._figures.curves import cdf_plot, incidence_plot, line_plot
 from tlf._figures.forest import forest_plot
 from tlf._figures.kaplan_meier import km_plot
 from tlf._figures.panel import panels
-from tlf._figures.profile import profile_plot
+from tlf._figures.profile import profile_plot, subject_plot
 from tlf._figures.scatter import scatter_plot
 from tlf._layout import layout
 from tlf._listing import listing
@@ -28,7 +28,7 @@ from tlf._rows.incidence import incidence
 from tlf._rows.sections import each, section
 from tlf._rows.summaries import by_visit, summary
 from tlf._rows.tiers import Tiered, tiered
-from tlf._rows.time_to_event import time_to_event
+from tlf._rows.time_to_event import cumulative_incidence, time_to_event
 from tlf._scope import Rows
 from tlf._table import table
 
@@ -53,6 +53,7 @@ __all__ = [
     "cell_records",
     "compare",
     "counts",
+    "cumulative_incidence",
     "docx_bytes",
     "each",
     "estimates",
@@ -60,6 +61,7 @@ __all__ = [
     "forest_plot",
     "html_view",
     "incidence",
+    "incidence_plot",
     "inference",
     "km_plot",
     "layout",
@@ -76,6 +78,7 @@ __all__ = [
     "scatter_plot",
     "section",
     "shift",
+    "subject_plot",
     "subjects",
     "summary",
     "table",

@@ -42,6 +42,8 @@ class Numbers:
     summary: Mapping[str, str] = field(default_factory=lambda: dict(_SUMMARY))
     cap_p: bool = False
     """Whether a p-value near 1 is printed as `>0.999`."""
+    whole_100: bool = False
+    """Whether a percentage, an estimate or a limit of exactly 100 is printed without decimals."""
     zero: str = "0"
     not_estimable: str = "NE"
     no_records: str = "No records to report."
@@ -63,6 +65,8 @@ class Numbers:
         if digits.endswith("s"):
             return _significant(value, int(digits[:-1]))
         places = int(digits) + (precision if digits.startswith("+") else 0)
+        if self.whole_100 and statistic in ("percent", "cv", "estimate", "lower", "upper") and math.isclose(value, 100):
+            return "100"
         if statistic == "p" and value < 10.0**-places:
             return f"<{10.0**-places:.{places}f}"
         if statistic == "p" and self.cap_p and value > 1 - 10.0**-places:

@@ -1,4 +1,4 @@
-"""Means or medians over time."""
+"""Values over time: their means or medians, or each subject's."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ import polars as pl
 
 import biostat
 from tlf._body import Figure
-from tlf._figures.axes import Scale, close_axes, dodge, open_axes
+from tlf._figures.axes import GUIDE, Scale, close_axes, dodge, open_axes
 from tlf._figures.looks import Look
 from tlf._figures.plot import Plot, by_category, summarised
 from tlf._numbers import Digits
@@ -90,6 +90,58 @@ def profile_plot(
     across = plot.scale(x, x_label, texts=None if numeric else list(categories.values()))
     draw = partial(_draw, series=series, x=across, y=plot.scale(variable, y_label, log_y))
     return plot.figure(draw, Look.joined_points, [*footnotes, f"{method}."])
+
+
+def subject_plot(
+    data: Frame,
+    variable: str = "AVAL",
+    *,
+    x: str,
+    by: str | None = None,
+    reference: float | None = None,
+    where: pl.Expr | None = None,
+    arms: Sequence[str] | None = None,
+    x_label: str | None = None,
+    y_label: str | None = None,
+    footnotes: Sequence[str] = (),
+) -> Figure:
+    """A line for each subject, in the look of the arm, over `x`, which is a number or else a visit in display order.
+
+    `reference` is a horizontal line. Its results are the number of values at each `x`.
+    """
+    plot = Plot(data, by, where, arms, None)
+    plot.need(variable, numeric=True)
+    plot.need(x)
+    if plot.scope.data.is_empty():
+        return plot.empty(footnotes)
+    categories, numeric = plot.categories(x), plot.scope.data.schema[x].is_numeric()
+    places = {value: value if numeric else place for place, value in enumerate(categories)}
+    lines = []
+    for arm in plot.arms():
+        for _, value, scope in by_category(arm, x, categories):
+            plot.add_statistics((categories[value],), arm, scope, {"n": scope.data.height}, method="Records drawn")
+        for own in arm.scope.data.sort("USUBJID").partition_by("USUBJID"):
+            lines.append((arm.look, sorted((places[at], y) for at, y in zip(own[x], own[variable], strict=True))))
+    across = plot.scale(x, x_label, texts=None if numeric else list(categories.values()))
+    draw = partial(_draw_subjects, lines=lines, reference=reference, x=across, y=plot.scale(variable, y_label))
+    return plot.figure(draw, Look.joined_points, [*footnotes, "Each line is one subject."])
+
+
+def _draw_subjects(
+    canvas: "Canvas",
+    *,
+    lines: Sequence[tuple[Look, Sequence[tuple[float, float]]]],
+    reference: float | None,
+    x: Scale,
+    y: Scale,
+) -> None:
+    axes = open_axes(canvas, x, y)
+    if reference is not None:
+        axes.axhline(reference, **GUIDE)
+    for look, points in lines:
+        style = look.joined_points() | {"linewidth": 0.7, "markersize": 3}
+        axes.plot([at for at, _ in points], [value for _, value in points], **style)
+    close_axes(axes)
 
 
 def _checked(statistic: Statistic, bars: Bars | Literal["auto"] | None) -> Bars | None:

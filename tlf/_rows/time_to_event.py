@@ -58,6 +58,40 @@ def time_to_event(
     return Rows(build)
 
 
+def cumulative_incidence(
+    time: str = "AVAL",
+    censor: str = "CNSR",
+    *,
+    competing: int,
+    at: Sequence[float],
+    unit: str = "days",
+    extend: bool = False,
+) -> Rows:
+    """Events, competing events, censored subjects, and the cumulative incidence with its limits `at` given times.
+
+    `censor` is 0 for the event and `competing` for the competing one. Beyond an arm's last record nothing is
+    estimated, unless `extend` keeps its curve level. The records must be those of one parameter.
+    """
+
+    def build(scope: Scope) -> list[Line]:
+        require_one_record_each(scope.data, scope.by, time, censor)
+        scope, status = scope.where(pl.col(time).is_not_null() & pl.col(censor).is_not_null()), pl.col(censor)
+        sizes = {arm: count_subjects(records) for arm, records in scope.columns()}
+        kinds = {"Events": status == 0, "Competing events": status == competing}
+        lines = []
+        for label, condition in (kinds | {"Censored": (status != 0) & (status != competing)}).items():
+            part = scope.where(condition)
+            lines.append(Line((label,), {(arm,): part.count(records, sizes[arm]) for arm, records in part.columns()}))
+        found = {
+            arm: biostat.cumulative_incidence(records, time, censor, competing=competing).at(at, extend=extend)
+            for arm, records in scope.columns()
+        }
+        times = {f"{t:g}": f"At {t:g} {unit}" for t in at}
+        return lines + under("Cumulative incidence, % (95% CI)", _by_label(scope, found, _WITH_LIMITS, times))
+
+    return Rows(build)
+
+
 def require_one_record_each(data: pl.DataFrame, by: str, time: str, censor: str) -> None:
     require(data, ["USUBJID", by, time, censor])
     if (repeats := data.filter(data.select("USUBJID", by).is_duplicated())).height:
