@@ -33,9 +33,8 @@ def subjects(
     def build(scope: Scope) -> list[Line]:
         if among is not None:
             scope = scope.where(among)
-            scope = scope.with_population(
-                scope.subjects.join(scope.data, on=["USUBJID", scope.by], how="semi", maintain_order="left")
-            )
+            keys = ["USUBJID", scope.by] if scope.arms else ["USUBJID"]
+            scope = scope.with_population(scope.subjects.join(scope.data, on=keys, how="semi", maintain_order="left"))
         scope = scope.where(where)
         return [Line((label,), subject_cells(scope, events, cell, test))] if is_shown(test, scope) else []
 

@@ -21,12 +21,13 @@ def t_design() -> tlf.Table:
         alpha=0.025,
     )
     wald, exact = partial(power, variance="sample"), partial(power, variance="sample", method="exact-z")
+    size = exact(n=25).attained_alpha
     rows = [
         ("Successes needed at n = 25", "", exact(n=25), "{critical:0}"),
         ("Exact power, n = 25 (%)", "at least 80", exact(n=25), "{power:1}"),
         ("Exact power, n = 24 (%)", "", exact(n=24), "{power:1}"),
         ("Smallest n from 10 up with exact power of 80% or more", "about 25", exact(power=0.8, min_n=10), "{n}"),
-        ("Exact one-sided size, n = 25 (%)", "", exact(n=25), "{attained_alpha:1}"),
+        ("Exact one-sided size, n = 25 (%)", "", {"percent": size and 100 * size}, "{percent}"),
         ("Normal-approximation power, n = 25 (%)", "", wald(n=25), "{power:1}"),
         ("Unrounded n, sample variance", "", wald(power=0.8), "{n_unrounded:2}"),
         ("Unrounded n, null variance", "", power(power=0.8), "{n_unrounded:2}"),
