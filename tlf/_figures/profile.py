@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import polars as pl
 
@@ -139,7 +139,7 @@ def _draw_subjects(
     if reference is not None:
         axes.axhline(reference, **GUIDE)
     for look, points in lines:
-        style = look.joined_points() | {"linewidth": 0.7, "markersize": 3}
+        style: dict[str, Any] = look.joined_points() | {"linewidth": 0.7, "markersize": 3}
         axes.plot([at for at, _ in points], [value for _, value in points], **style)
     close_axes(axes)
 

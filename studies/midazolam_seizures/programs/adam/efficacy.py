@@ -21,7 +21,7 @@ def parameter(children: DataFrame, code: str, name: str, **values: Expr) -> Data
 
 def reason_for_failure(window: int) -> Expr:
     recurred = (col("RECMIN") <= window).fill_null(col("RECWHEN") == "UP TO 30 MIN")
-    return adam.group({"SEIZURE OVER 10 MIN": STOP > 10, "RECURRENCE": recurred, "RESCUE": RESCUE <= window})
+    return adam.group({"SEIZURE OVER 10 MIN": STOP > 10, "RECURRENCE": recurred, "RESCUE": window >= RESCUE})
 
 
 @dataset
@@ -43,7 +43,7 @@ def adeff(adsl: DataFrame, adcm: DataFrame) -> DataFrame:
 
 def first_of(event: Expr, description: str) -> dict[str, Expr]:
     """A rescue competes only if it comes strictly before the event."""
-    rescued = (RESCUE < event).fill_null(RESCUE <= END_OF_OBSERVATION)
+    rescued = (event > RESCUE).fill_null(RESCUE <= END_OF_OBSERVATION)
     return {
         "AVAL": when(rescued).then(RESCUE).otherwise(event.fill_null(col("SEEN")).fill_null(0)),
         "CNSR": when(rescued).then(2).when(event.is_not_null()).then(0).otherwise(1),

@@ -31,7 +31,7 @@ def with_dates(records: DataFrame, prefix: str) -> DataFrame:
 def prior_or_concomitant(records: DataFrame, prefix: str) -> DataFrame:
     early = START.is_null() | (START < DOSE)
     return with_dates(records, prefix).with_columns(
-        PREFL=adam.flag(early & (STOP.is_null() | (STOP >= DOSE - duration(days=30)))),
+        PREFL=adam.flag(early & (STOP.is_null() | (DOSE - duration(days=30) <= STOP))),
         ONTRTFL=adam.flag(when(early).then(STOP.is_null() | (STOP >= DOSE)).otherwise(START <= LAST_DAY)),
     )
 
@@ -60,7 +60,7 @@ def adpr(pr: DataFrame, supppr: DataFrame, children: DataFrame) -> DataFrame:
 def adae(ae: DataFrame, suppae: DataFrame, children: DataFrame, raw_aesi_terms: DataFrame) -> DataFrame:
     from_the_dose = (START >= DOSE).fill_null(adam.date("AEENDTC") >= DOSE).fill_null(True)
     onset = START.dt.combine(clock("AESTDTC").fill_null(time(0)))
-    first_day = ((START == DOSE) & col("AEPREDOS").ne_missing("Y")) | (START == DOSE + duration(days=1))
+    first_day = ((START == DOSE) & col("AEPREDOS").ne_missing("Y")) | (DOSE + duration(days=1) == START)
     return (
         of_dosed(adam.add_qualifiers(ae, suppae, "AEPREDOS", "AEDISCFL"), children, "DISCHDTM")
         .pipe(with_dates, "AE")

@@ -1,12 +1,13 @@
 """What the outputs share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from polars import DataFrame
 
 from trialsmith import tlf
 
+Mark = Callable[[Any], Any]
 SOC_PT = "System organ class / Preferred term"
 ONCE = "Cells show n (% of N). A child counts once in each row."
 

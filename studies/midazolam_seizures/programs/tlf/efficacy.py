@@ -7,7 +7,7 @@ from polars import DataFrame, col
 
 from trialsmith import adam, biostat, output, tlf
 
-from .common import overall, source
+from .common import Mark, overall, source
 
 SUBGROUPS = {"AGEGR1": "Age group", "SEX": "Sex", "ETIOL": "Etiology"}
 SECONDARY = ["SUCC1H", "SUCC4H", "SUCC6H", "RESCUE10", "TRTFAIL"]
@@ -18,7 +18,7 @@ COMPETING = "Rescue medication before the event is a competing risk."
 NO_ETIOLOGY = "A child with no history of epilepsy is in no subgroup of etiology."
 
 
-def in_both_sets(title: str, id: str, number: int, **given: Any) -> Callable[[Any], Any]:
+def in_both_sets(title: str, id: str, number: int, **given: Any) -> Mark:
     fas = output(title, id=id, number=f"14.2.{number}.1", population="FASFL", given=given)
     pps = output(title, id=f"{id}_pps", number=f"14.2.{number}.2", population="PPROTFL", given=given)
     return lambda program: fas(pps(program))

@@ -6,7 +6,7 @@ from polars import DataFrame, Expr, col, lit
 
 from trialsmith import biostat, output, tlf
 
-from .common import ONCE, SOC_PT, by_age, overall, source
+from .common import ONCE, SOC_PT, Mark, by_age, overall, source
 
 TEAE, SERIOUS, STOPPED = col("TRTEMFL") == "Y", col("AESER") == "Y", col("AEDISCFL") == "Y"
 RELATED, SPECIAL = col("AREL") == "RELATED", col("CQ01NAM").is_not_null()
@@ -43,7 +43,7 @@ def terms(*outer: str, **options: Any) -> tlf.Rows:
 BY_TERM = terms("AEBODSYS", events=True)
 
 
-def safety(title: str, id: str, number: int, **given: Any) -> Any:
+def safety(title: str, id: str, number: int, **given: Any) -> Mark:
     return output(title, id=id, number=f"14.3.1.{number}", population="SAFFL", given=given)
 
 

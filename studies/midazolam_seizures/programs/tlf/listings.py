@@ -9,13 +9,14 @@ from trialsmith import adam, output, sdtm, tlf
 
 from ..design import LAB_CLASS
 from ..sdtm.findings import EG_UNITS
+from .common import Mark
 from .events import CRITERIA, FATAL, SERIOUS, SPECIAL, STOPPED
 
 Columns = Mapping[Any, str | Expr]
 ALL, SIGNIFICANT = lit(True), "CS: clinically significant. NCS: not so."
 
 
-def listed(title: str, id: str, number: str, population: str | None = "SAFFL", **given: Any) -> Any:
+def listed(title: str, id: str, number: str, population: str | None = "SAFFL", **given: Any) -> Mark:
     return output(title, id=id, number=f"16.2.{number}", population=population, given=given)
 
 
@@ -166,7 +167,7 @@ WHY = concat_str(
 @listed("Adverse events leading to death", "l_ae_death", "7.4", kind=FATAL, more={})
 @listed("Adverse events leading to discontinuation", "l_ae_disc", "7.5", kind=STOPPED, more={})
 def adverse_events(adae: DataFrame, kind: Expr, more: Columns) -> tlf.Listing:
-    columns = {
+    columns: Columns = {
         "System organ class\nPreferred term\nReported term": lines("AEBODSYS", "AEDECOD", "AETERM"),
         "Start\nStop": lines("AESTDTC", "AEENDTC"),
         "Severity\nRelationship\nOutcome": lines("AESEV", "AEREL", "AEOUT"),

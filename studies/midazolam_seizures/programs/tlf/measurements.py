@@ -8,7 +8,7 @@ from polars import DataFrame, Enum, Series, col
 from trialsmith import adam, output, tlf
 
 from ..design import DIPSTICK, ECG_CLASSES, LAB_TESTS
-from .common import by_age, overall, source
+from .common import Mark, by_age, overall, source
 
 VALUES, CLASSES = col("ANL01FL") == "Y", col("ANL02FL") == "Y"
 NUMERIC, LATER = col("AVAL").is_not_null(), col("AVISIT") != "Baseline"
@@ -18,7 +18,7 @@ WORST = "The most severe result at each time point counts. CS: clinically signif
 OF_N, OF_RESULTS, OF_BOTH = (f"Percentages are of {base}." for base in ("N", "n", "the children with both results"))
 
 
-def safety(title: str, number: str, **more: Any) -> Any:
+def safety(title: str, number: str, **more: Any) -> Mark:
     return output(title, number=f"14.3.{number}", population="SAFFL", **more)
 
 

@@ -1,6 +1,7 @@
 """The design, who took part, and what they were given."""
 
 from functools import partial
+from typing import Any
 
 from polars import DataFrame, col
 
@@ -22,7 +23,7 @@ def t_design() -> tlf.Table:
     )
     wald, exact = partial(power, variance="sample"), partial(power, variance="sample", method="exact-z")
     size = exact(n=25).attained_alpha
-    rows = [
+    rows: list[tuple[str, str, Any, str]] = [
         ("Successes needed at n = 25", "", exact(n=25), "{critical:0}"),
         ("Exact power, n = 25 (%)", "at least 80", exact(n=25), "{power:1}"),
         ("Exact power, n = 24 (%)", "", exact(n=24), "{power:1}"),
