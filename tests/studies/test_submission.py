@@ -14,7 +14,7 @@ import trialsmith
 from trialsmith import qc
 
 FORMATS = "reference/formats"
-STUDIES = ["starter", *(pytest.param(name, marks=pytest.mark.slow) for name in ("cdisc_pilot", "sugammadex_obesity"))]
+STUDIES = ["starter", *(pytest.param(name, marks=pytest.mark.slow) for name in ("cdisc_pilot", "sugammadex_obesity", "midazolam_seizures"))]
 define_problems = runpy.run_path(Path(__file__).parents[1] / "metadata/define_checks.py")["problems"]
 
 
