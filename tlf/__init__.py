@@ -5,8 +5,9 @@ from tlf._body import Figure, Listing, Output, Table, cell_records
 from tlf._conventions import Conventions, following
 from tlf._figures.box import box_plot
 from tlf._figures.curves import cdf_plot, line_plot
+from tlf._figures.flow import flow_diagram
 from tlf._figures.forest import forest_plot
-from tlf._figures.kaplan_meier import km_plot
+from tlf._figures.kaplan_meier import cif_plot, km_plot
 from tlf._figures.panel import panels
 from tlf._figures.profile import profile_plot
 from tlf._figures.scatter import scatter_plot
@@ -25,6 +26,7 @@ from tlf._rows.comparisons import Comparison, compare
 from tlf._rows.counts import counts, shift, subjects
 from tlf._rows.estimates import estimates, inference, row
 from tlf._rows.incidence import incidence
+from tlf._rows.limits import exact_limits
 from tlf._rows.sections import each, section
 from tlf._rows.summaries import by_visit, summary
 from tlf._rows.tiers import Tiered, tiered
@@ -51,11 +53,14 @@ __all__ = [
     "by_visit",
     "cdf_plot",
     "cell_records",
+    "cif_plot",
     "compare",
     "counts",
     "docx_bytes",
     "each",
     "estimates",
+    "exact_limits",
+    "flow_diagram",
     "following",
     "forest_plot",
     "html_view",

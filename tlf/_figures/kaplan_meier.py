@@ -1,4 +1,4 @@
-"""Kaplan-Meier curves, with the numbers at risk below them."""
+"""Kaplan-Meier and cumulative incidence curves, with the numbers at risk below them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from tlf._figures.plot import Arm, Plot
 from tlf._figures.printed import cell_of, notes_on
 from tlf._numbers import Digits
 from tlf._results import ACROSS, Cell
-from tlf._rows.comparisons import result_cell
+from tlf._rows.comparisons import result_cell, values_of
 from tlf._rows.time_to_event import require_one_record_each
 from tlf._scope import Scope
 from trialdata import Frame, failure
@@ -33,7 +33,7 @@ _MEDIAN = "Median (95% CI)"
 class _Curve:
     arm: Arm
     steps: pl.DataFrame
-    median: str
+    summary: str
     at_risk: Sequence[str]
 
 
@@ -96,6 +96,51 @@ def km_plot(
     return plot.figure(picture.draw, Look.line, [*footnotes, *notes])
 
 
+def cif_plot(
+    adtte: Frame,
+    *,
+    competing: int,
+    by: str | None = None,
+    time: str = "AVAL",
+    censor: str = "CNSR",
+    at: Sequence[float] | None = None,
+    where: pl.Expr | None = None,
+    arms: Sequence[str] | None = None,
+    x_label: str | None = None,
+    y_label: str = "Cumulative incidence (%)",
+    decimals: Mapping[str, Digits] | None = None,
+    footnotes: Sequence[str] = (),
+) -> Figure:
+    """The Aalen-Johansen cumulative incidence of each arm, where the value `competing` of `censor` is a competing event.
+
+    Above is the p-value of Gray's test. Below are the numbers at risk, as in `km_plot`, and the events of each kind.
+    """
+    plot = Plot(adtte, by, where, arms, decimals)
+    require_one_record_each(plot.scope.data, plot.scope.by, time, censor)
+    plot.need(time, numeric=True)
+    plot.need(censor)
+    scope, shown = plot.scope, plot.arms()
+    if not shown:
+        return plot.empty(footnotes)
+    longest: float = max(scope.data[time])
+    times = sorted({*(_round_times(longest) if at is None else at)})
+    curves, printed, head = [], [], "Events / competing"
+    for arm in shown:
+        fit = biostat.cumulative_incidence(arm.scope.data, time, censor, competing=competing)
+        kinds = result_cell(arm.scope, "{events:0} / {competing:0}", values_of(fit), fit)
+        kinds = plot.add((head,), (arm.name,), replace(kinds, method="Aalen-Johansen cumulative incidence"))
+        counts = [plot.add(("At risk", plain(t)), (arm.name,), _at_risk(arm.scope, time, t)).text() for t in times]
+        curves.append(_Curve(arm, fit.curve.with_columns(percent=100 * pl.col("incidence")), kinds.text(), counts))
+    if len(shown) > 1:
+        gray = biostat.gray_test(scope.data, time, censor, competing=competing, by=scope.by)
+        cell = plot.add(("Gray's p-value",), ACROSS, result_cell(scope, "{p}", {"p": gray.p}, gray))
+        printed.append(f"Gray's p-value: {cell.text()}")
+    last = max([longest, *times]) or 1
+    picture = _Picture(curves, times, last, printed, plot.scale(time, x_label), Scale(y_label), head)
+    notes = ["Ticks mark censored times.", *notes_on(plot.lines(), scope.conventions.numbers)]
+    return plot.figure(picture.draw, Look.line, [*footnotes, *notes])
+
+
 def _median(scope: Scope, fit: biostat.KaplanMeier, digits: Digits) -> Cell:
     quartiles = fit.quartiles()
     values = dict(quartiles.results().filter(label="Median").select("statistic", "value").rows())
@@ -122,12 +167,13 @@ class _Picture:
     tests: Sequence[str]
     x: Scale
     y: Scale
+    summary_head: str = _MEDIAN
 
     def draw(self, canvas: "Canvas") -> None:
         (width, height), em = room(canvas), font_size()
         named = widest(curve.arm.head for curve in self.curves) < 0.22 * width
         left = max(4.5 * em, named * widest(curve.arm.head for curve in self.curves) + 2 * em)
-        plotted = width - left - widest([_MEDIAN, *(curve.median for curve in self.curves)]) - 3 * em
+        plotted = width - left - widest([self.summary_head, *(curve.summary for curve in self.curves)]) - 3 * em
         tests = ";  ".join(self.tests)
         tests = tests if widest([tests]) < plotted else "\n".join(wrapped(test, plotted) for test in self.tests)
         rows = LEADING * em * (len(self.curves) + 1)
@@ -158,7 +204,7 @@ class _Picture:
 
         y, clear = -top - size / 2, 1.5 * size
         write("Number at risk", 0, "axes fraction", 0, y, weight="bold")
-        write(_MEDIAN, 1, "axes fraction", clear, y, weight="bold")
+        write(self.summary_head, 1, "axes fraction", clear, y, weight="bold")
         corner = ScaledTranslation(0, 0, axes.transAxes)  # type: ignore[arg-type]
         points = Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans + corner
         for curve in self.curves:
@@ -170,4 +216,4 @@ class _Picture:
                 axes.add_artist(Line2D([-size - 22, -size], [y, y], transform=points, clip_on=False, **look))
             for moment, count in zip(self.times, curve.at_risk, strict=True):
                 write(count, moment, "data", 0, y, ha="center")
-            write(curve.median, 1, "axes fraction", clear, y)
+            write(curve.summary, 1, "axes fraction", clear, y)
