@@ -57,6 +57,7 @@ class Solution:
         requests = list(requests)
         family = self._family(requests, adjust, response_scale) if adjust else None
         shown = ("estimate", "se", *["df"] * self.has_df, "lower", "upper", "statistic", "p")
+        shared = shared | {"_is_probability": response_scale and self.link == "logit"}
         rows = {}
         for request in requests:
             numbers: Numbers = {}

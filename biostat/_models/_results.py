@@ -28,6 +28,7 @@ class ModelEstimate(Result):
     statistic: float | None = None
     p: float | None = None
     _shown: tuple[str, ...] = ("estimate", "se", "df", "lower", "upper", "statistic", "p")
+    _is_probability: bool = False
 
     def exponentiated(self) -> Self:
         """An odds, rate or geometric mean, or a ratio of them. The SE is the delta method's; the test is unchanged."""
@@ -42,7 +43,10 @@ class ModelEstimate(Result):
         )
 
     def _entries(self) -> Iterable[Entry]:
-        return [Entry({name: getattr(self, name) for name in self._shown}, self.label, self.group, self.reference)]
+        values = {name: getattr(self, name) for name in self._shown}
+        if self._is_probability:
+            values |= {name: 100 * values[name] for name in ("estimate", "se", "lower", "upper") if values[name]}
+        return [Entry(values, self.label, self.group, self.reference)]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -19,7 +19,7 @@ def out(build):
 
 
 def test_it_agrees_with_the_independent_programming(check_against_pack, out):
-    assert check_against_pack(NAME, out).endswith("84/84 outputs agree")
+    assert check_against_pack(NAME, out).endswith("141/141 dataset checks, 380/380 results, 84/84 outputs agree")
 
 
 def test_japanese_terms_survive_in_the_datasets(out):

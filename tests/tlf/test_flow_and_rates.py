@@ -24,7 +24,9 @@ def values(output):
 
 def test_a_flow_diagram_loses_nobody():
     reasons = {"Randomised": ("Failed", "WHY"), "Treated": ("Not treated", "WHY")}
-    figure = tlf.flow_diagram(SUBJECTS, STAGES, by="ARM", split="Randomised", reasons=reasons, aside={"Left": "DCSREAS"})
+    figure = tlf.flow_diagram(
+        SUBJECTS, STAGES, by="ARM", split="Randomised", reasons=reasons, aside={"Left": "DCSREAS"}
+    )
     assert {key[:2]: n for key, n in values(figure).items()} == {
         ("Screened", "Total"): 6,
         ("Randomised / Failed", "Total"): 1,

@@ -111,7 +111,7 @@ def cif_plot(
     decimals: Mapping[str, Digits] | None = None,
     footnotes: Sequence[str] = (),
 ) -> Figure:
-    """The Aalen-Johansen cumulative incidence of each arm, where the value `competing` of `censor` is a competing event.
+    """The Aalen-Johansen cumulative incidence of each arm, where `competing` is the `censor` of a competing event.
 
     Above is the p-value of Gray's test. Below are the numbers at risk, as in `km_plot`, and the events of each kind.
     """

@@ -13,7 +13,7 @@ from tlf._scope import Rows, Scope, build
 def exact_limits(*rows: Rows, alpha: float = 0.05) -> Rows:
     """`rows`, whose counts of subjects also have `lower` and `upper`: the Clopper-Pearson limits of their percent.
 
-    Name them in the block's `cell`, as in `"{n}/{N} ({percent}) [{lower:1}, {upper:1}]"`. The method becomes a footnote.
+    Name them in the block's `cell`, as in `"{n}/{N} ({percent}) [{lower:1}, {upper:1}]"`. The method is footnoted.
     """
 
     @cache

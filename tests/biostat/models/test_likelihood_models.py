@@ -25,6 +25,8 @@ def test_odds_ratio_of_a_two_by_two_table():
     se = math.sqrt(1 / 8 + 1 / 2 + 1 / 4 + 1 / 6)
     assert (ratio.estimate, ratio.upper) == pytest.approx((6, 6 * math.exp(stats.norm.ppf(0.975) * se)))
     assert fit.ls_means("TRTP", scale="response")["A"].estimate == pytest.approx(0.8)
+    percents = fit.ls_means("TRTP", scale="response").results()
+    assert percents.filter(group="A", statistic="estimate")["value"].item() == pytest.approx(80)
     risk = fit.differences("TRTP", scale="response")["A", "B"]
     assert (risk.estimate, risk.se) == pytest.approx((0.4, math.sqrt(0.8 * 0.2 / 10 + 0.4 * 0.6 / 10)))
     g = stats.chi2_contingency([[8, 2], [4, 6]], correction=False, lambda_="log-likelihood")

@@ -13,7 +13,7 @@ def adtte(adsl: DataFrame, adfg: DataFrame, ce: DataFrame, episodes: DataFrame) 
     followed = Source(patients, "LSTFUDT", "Last follow-up", domain="ADSL")
     relapsed = (col("CETERM") == "RELAPSE") & (adam.study_day("CEDT", reference="ONSETDT") >= 29)
     relapse = Source(not_before(events.filter(relapsed), "CEDT", "RANDDT"), "CEDT", "Relapse", domain="CE")
-    death = Source(patients, "DTHDT", "Death", domain="ADSL")
+    death = Source(patients, "DTHDT", "Death", where=col("DTHDT").is_not_null(), domain="ADSL")
     return adam.stack(
         improvement(patients, adfg, events),
         *ventilation(patients, episodes),
@@ -31,7 +31,7 @@ def not_before(records: DataFrame, date: str, start: str) -> DataFrame:
 
 
 def improvement(patients: DataFrame, adfg: DataFrame, events: DataFrame) -> DataFrame:
-    diary = not_before(events.filter(CETERM="IMPROVEMENT BY ONE GRADE"), "CEDT", "TRTSDT")
+    diary = not_before(events.filter(CETERM="IMPROVEMENT BY ONE GRADE").drop_nulls("CEDT"), "CEDT", "TRTSDT")
     graded = not_before(adfg, "ADT", "TRTSDT")
     return adam.time_to_event(
         patients,

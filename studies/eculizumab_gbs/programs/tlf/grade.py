@@ -26,8 +26,9 @@ WALKS, WEEK_4 = col("CRIT2FL") == "Y", (col("AVISITN") == 4) & (col("ANL01FL") =
 STRUCTURES = {"unstructured": "UN", "toeplitz": "TOEP", "ar1": "AR(1)", "compound-symmetry": "CS"}
 ENDPOINTS = {"CRIT1FL": "Improvement by one grade or more", "CRIT2FL": "Walking unaided"}
 MODEL = (
-    "The model is a logistic GLMM by residual pseudo-likelihood, on arm, week, arm by week, baseline grade group and age group. "
-    "Its percents weigh those groups equally. It takes the weeks at which both arms have both outcomes."
+    "The model is a logistic GLMM by residual pseudo-likelihood, on arm, week, arm by week, "
+    "baseline grade group and age group. Its percents weigh those groups equally. "
+    "It takes the weeks at which both arms have both outcomes."
 )
 
 
@@ -71,6 +72,11 @@ def odds_ratio(fit: biostat.MixedFit, week: str) -> biostat.ModelEstimate:
     return fit.differences("TRTP", against=PLACEBO, at={"AVISIT": week})[ACTIVE, PLACEBO].exponentiated()
 
 
+def degrees(fit: biostat.MixedFit, week: str) -> str:
+    df = odds_ratio(fit, week).df
+    return "NE" if df is None else f"{df:g}"
+
+
 def model_rows(fit: biostat.MixedFit, week: str) -> list[tlf.Rows]:
     percents = fit.ls_means("TRTP", at={"AVISIT": week}, scale="response")
     difference = fit.differences("TRTP", against=PLACEBO, at={"AVISIT": week}, scale="response")[ACTIVE, PLACEBO]
@@ -92,7 +98,8 @@ def course(adsl: DataFrame, adfg: DataFrame, flag: str) -> tlf.Table:
     note = f"No model could be fitted ({fit.reason}), so Fisher's test stands alone."
     if fit.covariance:
         left_out = ", ".join(week for week in visits_of(records) if week.startswith("Week") and week not in weeks)
-        note = f"Covariance: {STRUCTURES[fit.covariance]}, with {odds_ratio(fit, weeks[0]).df or 0:g} df. Left out of the model: {left_out or 'no week'}."
+        note = f"Covariance: {STRUCTURES[fit.covariance]}, with {degrees(fit, weeks[0])} df. "
+        note += f"Left out of the model: {left_out or 'no week'}."
     rows = [
         tlf.section(
             visit,
@@ -118,7 +125,7 @@ def t_glmm_structures(adfg: DataFrame) -> tlf.Table:
                 weeks = visits_of(records)
                 cells = {
                     "Fit": "Fitted, and used" if name == used else "Fitted",
-                    "df": f"{odds_ratio(fit, weeks[0]).df or 0:g}",
+                    "df": degrees(fit, weeks[0]),
                     "Odds ratio at Week 4 (95% CI)": odds_ratio(fit, "Week 4") if "Week 4" in weeks else "NE",
                 }
             else:
@@ -180,7 +187,10 @@ def graded_at_week_4(adsl: DataFrame, adfg: DataFrame) -> DataFrame:
     "Week 4 response by subgroup",
     RESPONSE,
     RATES,
-    "Coefficients are log odds ratios from logistic regression, with Wald limits and p. Eculizumab and the first level are coded 1.",
+    (
+        "Coefficients are log odds ratios from logistic regression, with Wald limits and p. "
+        "Eculizumab and the first level are coded 1."
+    ),
 )
 def subgroups(adsl: DataFrame, adfg: DataFrame) -> tlf.Table:
     records, sections = graded_at_week_4(adsl, adfg), []

@@ -63,7 +63,7 @@ def t_ae_severity(adsl: DataFrame, adae: DataFrame) -> tlf.Table:
         tlf.section(soc, worst("Any event", part), *(worst(*term) for term in each(part, "PT")))
         for soc, part in each(events, "SOC")
     ]
-    note = "Treatment-emergent events: n (% of N) by a patient's worst severity. It is missing only if no such event is graded."
+    note = "Treatment-emergent events: n (% of N) by worst severity. Missing means that none is graded."
     return tlf.table(adsl, by="TRT01A", rows=[worst("Any event", events), *classes], stub=TERMS, footnotes=[note])
 
 
