@@ -8,8 +8,9 @@ from polars import DataFrame, col
 from trialsmith import biostat, output, tlf
 
 from ..adam.adtte import COMPETING
-from .common import ASSIGNED, INTERVAL, PERCENT_INTERVAL, PLACEBO, Program, efficacy
+from .common import ASSIGNED, INTERVAL, PERCENT_INTERVAL, PLACEBO, efficacy
 
+Plotter = Callable[[DataFrame, str], tlf.Figure]
 SURVIVAL = tlf.time_to_event(at=[28, 56, 140])
 FACTORS = {"FGGR1": "baseline grade group", "AGEGR1": "age group"}
 DEATHS = "The Kaplan-Meier estimates and the log-rank test censor a competing death."
@@ -61,7 +62,7 @@ def with_competing_death(adsl: DataFrame, adtte: DataFrame, paramcd: str) -> tlf
     return tlf.table(patients, adtte, by="TRT01P", where=col("PARAMCD") == paramcd, rows=rows)
 
 
-def figure(id: str, number: str, title: str, *notes: str, paramcd: str) -> Callable[[Program], Program]:
+def figure(id: str, number: str, title: str, *notes: str, paramcd: str) -> Callable[[Plotter], Plotter]:
     return output(
         title,
         id=id,
