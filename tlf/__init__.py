@@ -4,9 +4,10 @@ from tlf._ars import Reported, ars_bytes
 from tlf._body import Figure, Listing, Output, Table, cell_records
 from tlf._conventions import Conventions, following
 from tlf._figures.box import box_plot
-from tlf._figures.curves import cdf_plot, incidence_plot, line_plot
+from tlf._figures.curves import cdf_plot, line_plot
+from tlf._figures.flow import flow_diagram
 from tlf._figures.forest import forest_plot
-from tlf._figures.kaplan_meier import km_plot
+from tlf._figures.kaplan_meier import cif_plot, km_plot
 from tlf._figures.panel import panels
 from tlf._figures.profile import profile_plot, subject_plot
 from tlf._figures.scatter import scatter_plot
@@ -25,6 +26,7 @@ from tlf._rows.comparisons import Comparison, compare
 from tlf._rows.counts import counts, shift, subjects
 from tlf._rows.estimates import estimates, inference, row
 from tlf._rows.incidence import incidence
+from tlf._rows.limits import exact_limits
 from tlf._rows.sections import each, section
 from tlf._rows.summaries import by_visit, summary
 from tlf._rows.tiers import Tiered, tiered
@@ -51,17 +53,19 @@ __all__ = [
     "by_visit",
     "cdf_plot",
     "cell_records",
+    "cif_plot",
     "compare",
     "counts",
     "cumulative_incidence",
     "docx_bytes",
     "each",
     "estimates",
+    "exact_limits",
+    "flow_diagram",
     "following",
     "forest_plot",
     "html_view",
     "incidence",
-    "incidence_plot",
     "inference",
     "km_plot",
     "layout",

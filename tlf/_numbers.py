@@ -42,6 +42,8 @@ class Numbers:
     summary: Mapping[str, str] = field(default_factory=lambda: dict(_SUMMARY))
     cap_p: bool = False
     """Whether a p-value near 1 is printed as `>0.999`."""
+    round_small_p: bool = False
+    """Whether a p-value is `<0.001` only if it would round to 0.000."""
     whole_100: bool = False
     """Whether a percentage, an estimate or a limit of exactly 100 is printed without decimals."""
     zero: str = "0"
@@ -67,7 +69,7 @@ class Numbers:
         places = int(digits) + (precision if digits.startswith("+") else 0)
         if self.whole_100 and statistic in ("percent", "cv", "estimate", "lower", "upper") and math.isclose(value, 100):
             return "100"
-        if statistic == "p" and value < 10.0**-places:
+        if statistic == "p" and (biostat.round(value, places) == 0 if self.round_small_p else value < 10.0**-places):
             return f"<{10.0**-places:.{places}f}"
         if statistic == "p" and self.cap_p and value > 1 - 10.0**-places:
             return f">{1 - 10.0**-places:.{places}f}"

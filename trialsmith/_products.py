@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from fnmatch import fnmatchcase
 from typing import Any
 
 import polars as pl
@@ -115,7 +116,10 @@ def _output(returned: Any, program: Program, provenance: Provenance, study: Stud
         hashes=provenance.hashes,
         notice=_notice(study),
     )
-    document = tlf.paginate(returned, heading, study.settings.page)
+    style = study.settings.page
+    for pattern, orientation in study.settings.orientations.items():
+        style = replace(style, orientation=orientation) if fnmatchcase(program.name, pattern.lower()) else style
+    document = tlf.paginate(returned, heading, style)
     files = {
         f"tlf/{program.name}.rtf": tlf.rtf_bytes(document),
         f"tlf/{program.name}.docx": tlf.docx_bytes(document),

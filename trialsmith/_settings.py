@@ -153,6 +153,7 @@ class Settings(_Section):
     design: Design | None = None
     raw: Raw = Raw()
     page: PageStyle = PageStyle()
+    orientations: dict[str, Literal["landscape", "portrait"]] = {}
     numbers: Numbers = Numbers()
     findings: list[FindingRule] = []
     conformance: Checks = Checks()

@@ -1,6 +1,5 @@
 """The bundled studies' specs, against the terminology and the guides."""
 
-import re
 import runpy
 from datetime import datetime
 from functools import cache
@@ -10,6 +9,8 @@ import polars as pl
 import pytest
 
 from metadata import apply_spec, define_files, read_spec, write_spec
+from trialsmith._options import Options
+from trialsmith._study import load_study
 
 problems = runpy.run_path(str(Path(__file__).with_name("define_checks.py")))["problems"]
 STUDIES = Path(__file__).parents[2] / "studies"
@@ -79,8 +80,8 @@ def test_stated_predecessors_and_outputs_exist(study):
             if variable.predecessor:
                 source, name = variable.predecessor.split()[0].split(".")
                 assert name in spec[source].variables
-    programs = "".join(path.read_text(encoding="utf-8") for path in (STUDIES / study).glob("programs/tlf/*.py"))
-    assert {result.output for result in spec.results} <= set(re.findall(r'(?:def |id=")(\w+)', programs))
+    programs = load_study(STUDIES / study, Options()).programs
+    assert {result.output for result in spec.results} <= {program.name for program in programs}
 
 
 def test_the_spec_reads_back_equal_from_a_workbook(study, tmp_path):

@@ -14,7 +14,13 @@ import trialsmith
 from trialsmith import qc
 
 FORMATS = "reference/formats"
-STUDIES = ["starter", *(pytest.param(name, marks=pytest.mark.slow) for name in ("cdisc_pilot", "sugammadex_obesity", "midazolam_seizures"))]
+STUDIES = [
+    "starter",
+    *(
+        pytest.param(name, marks=pytest.mark.slow)
+        for name in ("cdisc_pilot", "sugammadex_obesity", "midazolam_seizures", "eculizumab_gbs")
+    ),
+]
 define_problems = runpy.run_path(Path(__file__).parents[1] / "metadata/define_checks.py")["problems"]
 
 

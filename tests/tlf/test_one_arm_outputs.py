@@ -30,10 +30,6 @@ def test_a_competing_event_caps_the_cumulative_incidence():
     assert values(table, "estimate") == pytest.approx([25, 75])
 
 
-def test_an_incidence_plot_counts_those_at_risk():
-    assert values(tlf.incidence_plot(ADSL, competing=2, at=[0, 2, 5]), "at_risk") == [4, 3, 0]
-
-
 def test_a_subject_plot_counts_the_values_at_each_time():
     records = pl.DataFrame({"USUBJID": ["1", "1", "2", "2"], "HOUR": [0, 1, 0, 1], "AVAL": [5, 6, 7, None]})
     assert values(tlf.subject_plot(records, x="HOUR"), "n") == [2, 1]
@@ -44,3 +40,8 @@ def test_a_subject_plot_counts_the_values_at_each_time():
 )
 def test_only_exactly_100_percent_loses_its_decimals(name, value, text):
     assert Numbers(whole_100=True).text(name, value) == text
+
+
+@pytest.mark.parametrize(("p", "text"), [(0.00049, "<0.001"), (0.0005, "0.001")])
+def test_a_small_p_can_be_rounded_first(p, text):
+    assert Numbers(round_small_p=True).text("p", p, "3", 0) == text

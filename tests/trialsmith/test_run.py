@@ -5,6 +5,7 @@ import random
 import subprocess
 import sys
 
+import docx
 import polars as pl
 import pytest
 
@@ -251,6 +252,13 @@ def test_an_output_sees_only_its_population_also_in_a_notebook():
 
     adsl = pl.DataFrame({"USUBJID": ["1", "2", "3"], "SAFFL": ["Y", "Y", "N"]})
     assert "1/2, 1" in repr(t_any(adsl, pl.DataFrame({"USUBJID": ["1", "3"]})))
+
+
+def test_single_outputs_can_be_turned(starter):
+    starter.write("study.toml", '[orientations]\n"t_*" = "portrait"\nt_ae = "landscape"\n', "a")
+    starter.run()
+    sections = {name: docx.Document(starter.out / f"tlf/{name}.docx").sections[0] for name in OUTPUTS}
+    assert [name for name, page in sections.items() if page.page_width < page.page_height] == ["t_demographics"]
 
 
 def test_new_never_overwrites(starter):

@@ -21,7 +21,7 @@ from trialsmith._study import DOCUMENTS, Study
 _NAMED = 3
 # The sections of study.toml that only some tasks read. Any other counts for all.
 _JUDGED_AFTERWARDS = {"findings", "deliveries", "run"}
-_OF_PAGES = {"page", "populations", "numbers", "treatments"}
+_OF_PAGES = {"page", "orientations", "populations", "numbers", "treatments"}
 _OF_SOME = {*_OF_PAGES, *_JUDGED_AFTERWARDS, "study", "raw", "design", "conformance", "tolerances"}
 
 

@@ -75,8 +75,14 @@ def times(adsl: DataFrame, adtte: DataFrame, code: str, layout: Callable[..., tl
 
 
 def curves(adtte: DataFrame, code: str, by: str | None = None) -> tlf.Figure:
-    return tlf.incidence_plot(
-        adtte, competing=2, by=by, where=col("PARAMCD") == code, x_label="Minutes from the dose", footnotes=[COMPETING]
+    return tlf.cif_plot(
+        adtte,
+        competing=2,
+        by=by,
+        test=False,
+        where=col("PARAMCD") == code,
+        x_label="Minutes from the dose",
+        footnotes=[COMPETING],
     )
 
 
