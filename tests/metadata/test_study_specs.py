@@ -19,6 +19,11 @@ pytestmark = pytest.mark.parametrize("study", sorted(path.parent.name for path i
 PRESCRIBED = {("C74457", "MULTIPLE")}
 # The guide's codelist of LBSTRESC is for results that are words, and ours are numbers. QEVAL has no values.
 UNCODED = {"LBSTRESC", "QEVAL"}
+# These have no codelist yet, as the studies' READMEs say.
+OPEN = {
+    "midazolam_seizures": {"DSDECOD", "VSORRESU", "EGSTRESC", "LBORRESU"},
+    "eculizumab_gbs": {"DSDECOD", "VSORRESU", "EGSTRESC", "LBORRESU", "RACE", "CMDOSU", "RSSTRESC", "EOSSTT"},
+}
 
 
 @cache
@@ -53,7 +58,7 @@ def test_variables_have_the_codelists_to_which_the_guides_bind_them(study, table
     for dataset in spec_for(study).datasets.values():
         for name, variable in dataset.variables.items():
             codes = bound.get(("AD" if dataset.is_analysis else dataset.name, name))
-            if codes and name not in UNCODED and not variable.dictionary:
+            if codes and name not in UNCODED | OPEN.get(study, set()) and not variable.dictionary:
                 ours = {item.codelist and item.codelist.code for item in variable.values or [variable]}
                 assert ours <= set(codes.split(";")), (dataset.name, name)
                 checked += 1

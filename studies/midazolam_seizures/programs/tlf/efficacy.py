@@ -96,4 +96,4 @@ def incidence(adtte: DataFrame, code: str) -> tlf.Figure:
 @in_both_sets("Cumulative incidence of recovery by subgroup", "f_conscious_sub", 8, code="TTRC")
 def incidence_by_subgroup(adtte: DataFrame, code: str) -> tlf.Figure:
     parts = {title: curves(adtte.drop_nulls(name), code, name) for name, title in SUBGROUPS.items()}
-    return tlf.panels(parts, columns=3, footnotes=[NO_ETIOLOGY])
+    return tlf.pages(parts, footnotes=[NO_ETIOLOGY])
