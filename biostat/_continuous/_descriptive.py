@@ -31,9 +31,6 @@ class Summary(Result):
     q3: float | None = None
     min: float | None = None
     max: float | None = None
-    lclm: float | None = None
-    uclm: float | None = None
-    """The 95% t limits of the mean. For another level, use `mean`."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -64,10 +61,7 @@ def summary(data: Frame, variable: str, *, definition: int = 5) -> Summary:
     if n == 0:
         return Summary(reason=_too_few(n), **common)
     average, sd = mean_and_sd(values)
-    margin = None if sd is None else critical(0.05, n - 1) * sd / math.sqrt(n)
     return Summary(
-        lclm=None if margin is None else average - margin,
-        uclm=None if margin is None else average + margin,
         mean=average,
         sd=sd,
         se=None if sd is None else sd / math.sqrt(n),

@@ -3,7 +3,6 @@ import pytest
 from matplotlib.figure import Figure
 from polars import col
 
-import biostat
 import tlf
 
 SUBJECTS = pl.DataFrame(
@@ -66,5 +65,6 @@ def test_exact_limits_of_none_and_of_all():
 
 def test_a_summary_has_the_limits_of_its_mean():
     # The SE of 1 and 3 is 1, and t(0.975, 1) is 12.7062.
-    found = biostat.summary(pl.DataFrame({"AVAL": [1, 3]}), "AVAL")
-    assert (found.lclm, found.uclm) == pytest.approx((2 - 12.7062, 2 + 12.7062), abs=1e-4)
+    rows = tlf.summary("AVAL", statistics={"95% CI": "{lclm:1}, {uclm:1}"})
+    found = tlf.table(pl.DataFrame({"USUBJID": ["1", "2"], "AVAL": [1, 3]}), rows=rows).results()
+    assert tuple(found.filter(col("statistic") != "N")["value"]) == pytest.approx((2 - 12.7062, 2 + 12.7062), abs=1e-4)

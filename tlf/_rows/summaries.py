@@ -23,7 +23,8 @@ def summary(
 ) -> Rows:
     """Descriptive statistics, a row for each of `statistics`, under the variable's label (`label=""` for none).
 
-    The study has default `statistics`. A template may name n, missing, mean, sd, se, cv, median, q1, q3, min and max.
+    The study has default `statistics`. A template may name n, missing, mean, sd, se, cv, median, q1, q3, min and max,
+    and lclm and uclm, the 95% t limits of the mean.
     Several variables, each under its heading as in `{"Value": "AVAL", "Change": "CHG"}`, stand side by side
     within each arm. `precision` is the number of decimals of the measurement, or a dict of them by PARAMCD; by
     default it is found from the data.
@@ -82,6 +83,9 @@ def _cells(
         ):
             result = biostat.summary(records, name)
             values = dict(result.results().select("statistic", "value").rows())
+            if any("clm" in template for template in statistics.values()):
+                limits = biostat.mean(records, name)
+                values |= {"lclm": limits.lower, "uclm": limits.upper}
             used = records.drop_nulls(name)
             for line, template in statistics.items():
                 cell = scope.cell(
