@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from html import escape
 from pathlib import Path
 
 import polars as pl
@@ -60,3 +61,9 @@ class Comparison:
 
     def __repr__(self) -> str:
         return report_text(self._items, self._sources)
+
+    def _repr_html_(self) -> str:
+        # In a frame, so that the page's style does not reach the notebook around it.
+        page = html_bytes(self._items, "Comparison", self._sources).decode()
+        style = f"width: 100%; height: {16 if self.matches else 36}rem; border: 0; background: #fff; resize: vertical"
+        return f'<iframe title="Comparison" sandbox style="{style}" srcdoc="{escape(page)}"></iframe>'

@@ -17,9 +17,10 @@ from tlf._numbers import Numbers
 from tlf._pages.docx import docx_bytes
 from tlf._pages.html import html_view
 from tlf._pages.measure import printable
-from tlf._pages.model import Document, PageStyle
+from tlf._pages.model import Document, Heading, PageStyle
+from tlf._pages.notebook import headed, view_css
 from tlf._pages.pdf import pdf_bytes
-from tlf._pages.plan import Heading, paginate
+from tlf._pages.plan import paginate
 from tlf._pages.rtf import rtf_bytes
 from tlf._parts import pages
 from tlf._rows.comparisons import Comparison, compare
@@ -64,6 +65,7 @@ __all__ = [
     "flow_diagram",
     "following",
     "forest_plot",
+    "headed",
     "html_view",
     "incidence",
     "inference",
@@ -88,4 +90,5 @@ __all__ = [
     "table",
     "tiered",
     "time_to_event",
+    "view_css",
 ]

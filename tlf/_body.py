@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import polars as pl
 
+from tlf._pages.model import Heading, PageStyle
 from tlf._results import Cell, Line, records_of, results_of
 
 if TYPE_CHECKING:
@@ -51,10 +52,17 @@ class Output:
     _lines: Sequence[Line] = ()
     _parts: Sequence[tuple[str, "Output"]] = ()
     """With `pages`: what is shown in place of this output itself, each under its subtitle."""
+    _setting: tuple[Heading, PageStyle] | None = None
+    """What surrounds it in a notebook, if it was built for a study."""
 
     def results(self) -> pl.DataFrame:
         """Every number with its row, column and statistic: unrounded, as printed, and how it was computed."""
         return results_of(self._lines)
+
+    def _repr_html_(self) -> str:
+        from tlf._pages.notebook import notebook_html
+
+        return notebook_html(self)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

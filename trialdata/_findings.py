@@ -99,12 +99,17 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name of which this could be a misspelling."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    return next((by_folded[close] for close in difflib.get_close_matches(name.casefold(), by_folded, n=1)), None)
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Advice for a name that does not exist: the nearest one that does, or else the choice."""
-    by_folded = {candidate.casefold(): candidate for candidate in known}
-    if close := difflib.get_close_matches(name.casefold(), by_folded, n=1):
-        return f"Did you mean {by_folded[close[0]]}?"
-    choice = list(by_folded.values())
+    choice = list(dict.fromkeys(known))
+    if near := nearest(name, choice):
+        return f"Did you mean {near}?"
     return f"Choose from: {', '.join(choice[:30])}{', ...' if len(choice) > 30 else ''}." if choice else ""
 
 

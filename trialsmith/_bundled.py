@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from trialdata import failure, read_bytes, suggestion, write_bytes
+from trialsmith._options import Options
 
 # Inside the package in a wheel, and beside it in a checkout.
 _PACKAGE = Path(__file__).resolve().parent
@@ -22,6 +23,13 @@ def find_study(study: str | Path) -> Path:
         return bundled()[str(study)]
     message = f"{study} is neither a folder with a study.toml nor a bundled study"
     raise failure("missing-study", message, f"{suggestion(str(study), bundled())} `trialsmith new DIR` starts a study.")
+
+
+def usual_out(study: str | Path, options: Options) -> Path:
+    """Where a run writes unless it is told. A bundled study's own folder may be read-only."""
+    folder = find_study(study)
+    out = Path("out", folder.name) if folder in bundled().values() else Path(study, "out")
+    return out.with_name("-".join(filter(None, [out.name, options.delivery, "blind" if options.blind else ""])))
 
 
 def copy_study(study: str | Path, target: Path) -> None:

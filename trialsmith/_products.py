@@ -103,23 +103,11 @@ def _output(returned: Any, program: Program, provenance: Provenance, study: Stud
     if not isinstance(returned, tlf.Output):
         message = f"{program.name} returned {type(returned).__name__}, not a table, listing or figure"
         raise failure("bad-program", message, "Return tlf.table(...), tlf.listing(...) or tlf.km_plot(...).")
-    population = study.settings.populations.get(program.population or "", program.population or "")
-    heading = tlf.Heading(
-        title=program.title,
-        number=program.number,
-        protocol=study.settings.study.id,
-        created=time,
-        population=population,
-        footnotes=program.footnotes,
-        program=program.file,
-        sources=provenance.sources,
-        hashes=provenance.hashes,
-        notice=_notice(study),
-    )
-    style = study.settings.page
-    for pattern, orientation in study.settings.orientations.items():
-        style = replace(style, orientation=orientation) if fnmatchcase(program.name, pattern.lower()) else style
-    document = tlf.paginate(returned, heading, style)
+    if not program.title:
+        advice = 'Give one in its mark, as in @output("Demographics"), or in titles.csv.'
+        raise failure("bad-program", f"{program.name} has no title", advice)
+    heading = heading_of(program, provenance, study, time)
+    document = tlf.paginate(returned, heading, style_of(program, study))
     files = {
         f"tlf/{program.name}.rtf": tlf.rtf_bytes(document),
         f"tlf/{program.name}.docx": tlf.docx_bytes(document),
@@ -133,7 +121,7 @@ def _output(returned: Any, program: Program, provenance: Provenance, study: Stud
         footnotes=program.footnotes,
         results=returned.results(),
         population=program.population,
-        population_name=population,
+        population_name=heading.population,
         reason=stated.reason if stated else "",
         purpose=stated.purpose if stated else "",
     )
@@ -145,6 +133,28 @@ def _output(returned: Any, program: Program, provenance: Provenance, study: Stud
         kept={"output": Finished(document, reported, rank), "view": tlf.html_view(returned, document)},
         facts={"title": reported.title, "rank": rank, "results": results},
     )
+
+
+def heading_of(program: Program, provenance: Provenance, study: Study, time: datetime) -> tlf.Heading:
+    return tlf.Heading(
+        title=program.title,
+        number=program.number,
+        protocol=study.settings.study.id,
+        created=time,
+        population=study.settings.populations.get(program.population or "", program.population or ""),
+        footnotes=program.footnotes,
+        program=program.file,
+        sources=provenance.sources,
+        hashes=provenance.hashes,
+        notice=_notice(study),
+    )
+
+
+def style_of(program: Program, study: Study) -> tlf.PageStyle:
+    style = study.settings.page
+    for pattern, orientation in study.settings.orientations.items():
+        style = replace(style, orientation=orientation) if fnmatchcase(program.name, pattern.lower()) else style
+    return style
 
 
 def _notice(study: Study) -> str:

@@ -34,6 +34,8 @@ class Program:
     population: str | None = None
     footnotes: Sequence[str] = ()
     given: Mapping[str, Any] = field(default_factory=dict)
+    is_unloaded: bool = False
+    """It stands for a file that could not be loaded, and raises that file's mistake."""
 
     @property
     def needs(self) -> dict[str, bool]:
@@ -45,6 +47,11 @@ def seed_of(name: str) -> int:
     return zlib.crc32(name.encode())
 
 
+def inputs_of(signature: inspect.Signature) -> dict[str, bool]:
+    """Each parameter, and whether it may be absent."""
+    return {name: parameter.default is not parameter.empty for name, parameter in signature.parameters.items()}
+
+
 def _mark(function: Callable[P, R], stage: Stage, names: Sequence[str] = (), **details: Any) -> Callable[P, R]:
     name = (details.pop("id", None) or function.__name__).lower()
     given, signature = details.get("given", {}), inspect.signature(function)
@@ -52,9 +59,7 @@ def _mark(function: Callable[P, R], stage: Stage, names: Sequence[str] = (), **d
         raise failure("bad-program", f"{name!r} cannot name an output", "Use letters, digits and underscores.")
     for key in given:
         check_option("a key of given", key, signature.parameters)
-    parameters = {
-        key: value.default is not value.empty for key, value in signature.parameters.items() if key not in given
-    }
+    parameters = {key: optional for key, optional in inputs_of(signature).items() if key not in given}
     makes = [made.lower() for made in names or [name]]
     program = Program(name=name, stage=stage, function=function, makes=makes, parameters=parameters, **details)
     # Decorators apply from the bottom up, and a family's members are to stand as they are written.
@@ -92,7 +97,7 @@ def _publishing(stage: Stage, given: Sequence[Any]) -> Any:
 
 
 def output(
-    title: str,
+    title: str = "",
     *,
     number: str = "",
     population: str | None = None,
@@ -103,13 +108,14 @@ def output(
     """Mark the program of a table, listing or figure. The output's `id` is by default the program's name.
 
     `population` is a flag of ADSL: the program is given only the records of subjects for whom it is `Y`.
-    Without a `number`, outputs are numbered from 1 within each first letter of their ids.
+    Without a `number`, outputs are numbered from 1 within each first letter of their ids. The study's
+    titles.csv or titles.xlsx can give the number, the title and the footnotes, in place of those given here.
 
     For a family of outputs, mark one program several times, each with its own `id` and with `given` values for the
     parameters that are not inputs. Called directly, it is the first of the family.
     """
     if not isinstance(title, str):
-        raise TypeError('@output needs a title, as in @output("Demographics")')
+        raise TypeError('@output needs brackets, as in @output("Demographics")')
     notes, fixed = [footnotes] if isinstance(footnotes, str) else footnotes, dict(given or {})
 
     def mark(marked: Callable[P, R]) -> Callable[P, R]:

@@ -12,7 +12,7 @@ from typing import Any
 
 import polars as pl
 
-from trialdata import TrialError, as_frame, collect_findings, failure, is_frame, visible
+from trialdata import as_frame, collect_findings, failure
 from trialsmith._mistakes import findings_of, line_of
 
 _PACKAGE = "trialsmith_qc_programs"
@@ -32,10 +32,10 @@ def returned_by(folder: Path, file: Path, production: Path, supply: Callable[[st
                     inputs[name] = value
             return as_frame(function(**inputs))
     except (Exception, SystemExit, pl.exceptions.PanicException) as error:
-        variables = [name for value in inputs.values() if is_frame(value) for name in visible(value)]
-        first = findings_of(error, variables, "")[0]
-        advice = first.advice if isinstance(error, TrialError) or first.kind != "program-error" else ""
-        raise failure(first.kind, f"{line_of(error, folder, '') or file.as_posix()}: {first.message}", advice) from None
+        first = findings_of(error, inputs, "")[0]
+        raise failure(
+            first.kind, f"{line_of(error, folder, '') or file.as_posix()}: {first.message}", first.advice
+        ) from None
 
 
 class _Refusal:

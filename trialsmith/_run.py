@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 
 from trialdata import Finding, as_names, failure, now
-from trialsmith._bundled import bundled, find_study
+from trialsmith._bundled import find_study, usual_out
 from trialsmith._delivery import without_sizes
 from trialsmith._engine.basis import Basis
 from trialsmith._engine.code import software, toolkit_hash
@@ -59,7 +59,7 @@ def run(
     if delivery and scheduler:
         raise failure("bad-argument", "a delivery is built on one machine", "Leave out --scheduler.")
     folder, options = find_study(study), Options.of(delivery, blind, cutoff)
-    out = _usual_out(study, folder, options) if out is None else Path(out)
+    out = usual_out(study, options) if out is None else Path(out)
     files, loaded = study_hashes(folder), load_study(folder, options)
     against = qc_folder(loaded, qc, own_extracts=raw is None)
     extracts = Extracts(raw := Path(raw or folder / "raw"), loaded)
@@ -88,7 +88,9 @@ def run(
             return replace(begun, _outcomes=list(forecast(tasks, basis, store, choice)), _is_forecast=True)
         with locked(out), executor(setup.id, jobs, scheduler) as (pool, places):
             output = _opened(begun)
-            schedule = Schedule(loaded, setup, tasks, basis, output, choice, _unread(loaded, extracts))
+            schedule = Schedule(
+                loaded, setup, tasks, basis, output, choice, [*loaded.findings, *_unread(loaded, extracts)]
+            )
             ending = schedule.outcomes(pool, places)
             shown = with_progress(map(without_sizes, ending) if delivery else ending, list(tasks))
             outcomes = {outcome.name: outcome for outcome in shown}
@@ -96,11 +98,6 @@ def run(
             done = replace(begun, _outcomes=[each for each in described if not delivery or _concerns_readers(each)])
             done = _closed(done, output, schedule, store)
             return replace(done, _remark=keep_snapshot(out, snapshot, last_run(out))) if snapshot else done
-
-
-def _usual_out(study: str | Path, folder: Path, options: Options) -> Path:
-    out = Path("out", folder.name) if folder in bundled().values() else Path(study, "out")
-    return out.with_name("-".join(filter(None, [out.name, options.delivery, "blind" if options.blind else ""])))
 
 
 @contextmanager

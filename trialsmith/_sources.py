@@ -10,7 +10,8 @@ from trialsmith._hashes import file_hash
 from trialsmith._snapshot import origin_of
 from trialsmith._study import DOCUMENTS
 
-_STUDY_FILES = ("study.toml", "spec.xlsx", "*.py", "spec/**/*", "programs/**/*", f"{DOCUMENTS}/**/*")
+_TITLES = "[Tt][Ii][Tt][Ll][Ee][Ss].*"
+_STUDY_FILES = ("study.toml", "spec.xlsx", _TITLES, "*.py", "spec/**/*", "programs/**/*", f"{DOCUMENTS}/**/*")
 
 
 def sources_of(

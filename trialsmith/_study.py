@@ -4,7 +4,6 @@ import hashlib
 import importlib
 import sys
 import types
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
@@ -13,7 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from metadata import Spec, read_spec
-from trialdata import failure
+from trialdata import Finding, failure
 from trialsmith._blinding import with_dummy_steps
 from trialsmith._cutting import for_uncut_steps, with_cutoff
 from trialsmith._delivery import narrowed_to
@@ -22,6 +21,7 @@ from trialsmith._domains import program_from_spec
 from trialsmith._options import Options
 from trialsmith._programs import MARK, RAW, Program, Stage
 from trialsmith._settings import Settings, read_settings
+from trialsmith._titles import read_titles, title_findings, with_titles
 
 DOCUMENTS = "documents"
 _STAGES: Sequence[Stage] = ("step", "sdtm", "adam", "tlf")
@@ -36,6 +36,8 @@ class Study:
     is_whole: bool
     """Whether every program file could be loaded."""
     options: Options
+    findings: Sequence[Finding] = ()
+    """About the study as a whole."""
 
     @property
     def delivery(self) -> str | None:
@@ -52,12 +54,12 @@ class Study:
 
 
 def load_study(folder: Path, options: Options) -> Study:
-    settings, spec = read_settings(folder), read_spec(spec_path(folder))
+    settings, spec, titles = read_settings(folder), read_spec(spec_path(folder)), read_titles(folder)
     programs, is_whole = [], True
     for file, module in _modules(folder):
         if isinstance(module, BaseException):
             stage = next((stage for stage in _STAGES if stage in file.parts), _STAGES[0])
-            programs.append(_failing(file.stem.lower(), stage, module, file.as_posix()))
+            programs.append(replace(_failing(file.stem.lower(), stage, module, file.as_posix()), is_unloaded=True))
             is_whole = False
             continue
         functions = (value for value in vars(module).values() if isinstance(value, types.FunctionType))
@@ -79,12 +81,14 @@ def load_study(folder: Path, options: Options) -> Study:
             advice = f"Write a program named {name.lower()}, or name its raw form under source in the datasets sheet."
             error = failure("missing-program", f"the spec has {name}, but nothing builds it", advice)
             programs.append(_failing(name.lower(), "adam" if name.startswith("AD") else "sdtm", error, "spec"))
-    programs = _in_order(_numbered(with_dummy_steps(programs, settings.blinding, options.blind, is_whole)))
+    programs = with_titles(with_dummy_steps(programs, settings.blinding, options.blind, is_whole), titles)
+    findings = list(title_findings(programs, titles)) if is_whole and not options.delivery else []
+    programs = _in_order(programs)
     if options.cutoff:
         programs, settings = _in_order(with_cutoff(programs, spec, settings, options.cutoff)), for_uncut_steps(settings)
     if options.delivery:
         programs = narrowed_to(options.delivery, settings.deliveries, programs, is_whole)
-    return Study(folder, settings, spec, programs, is_whole, options)
+    return Study(folder, settings, spec, programs, is_whole, options, findings)
 
 
 def spec_path(folder: Path) -> Path:
@@ -123,20 +127,6 @@ def _failing(name: str, stage: Stage, error: BaseException, file: str) -> Progra
         raise error
 
     return Program(name=name, stage=stage, function=fail, makes=[name], file=file)
-
-
-def _numbered(programs: Sequence[Program]) -> list[Program]:
-    """Give each output without a number the lowest that is free. Before the run, so that a failure shifts none."""
-    taken = {(program.name[0], program.number) for program in programs}
-    counts: Counter[str] = Counter()
-    numbered = []
-    for program in programs:
-        while program.stage == "tlf" and not program.number:
-            counts[kind := program.name[0]] += 1
-            if (kind, str(counts[kind])) not in taken:
-                program = replace(program, number=str(counts[kind]))
-        numbered.append(program)
-    return numbered
 
 
 def _in_order(programs: Sequence[Program]) -> list[Program]:

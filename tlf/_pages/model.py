@@ -1,8 +1,9 @@
 """The paginated document that RTF, DOCX and PDF are all written from. Lengths are in points."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from string import Formatter
 from typing import Literal
 
 from trialdata import check_option, failure
@@ -11,12 +12,26 @@ Paper = Literal["letter", "a4"]
 Orientation = Literal["landscape", "portrait"]
 FontName = Literal["Times New Roman", "Arial", "Courier New"]
 _PAPERS = {"letter": (792.0, 612.0), "a4": (841.9, 595.3)}
+_FIELDS = ("protocol", "population", "program", "sources")
 
 PADDING = 3.0
 """Between a cell's text and its left and right edges."""
 RULE = 0.5
 GAP = 6.0
 """Between the page's header, titles, table, footnotes and footer."""
+
+
+def fields_in(line: str) -> list[str]:
+    """The names in braces, in a line of the page's header or footer."""
+    try:
+        parts = list(Formatter().parse(line))
+    except ValueError:
+        raise failure("bad-argument", f"{line!r} has a brace without its pair", "Double one that is text.") from None
+    return [
+        name + (f"!{how}" if how else "") + (f":{form}" if form else "")
+        for _, name, form, how in parts
+        if name is not None
+    ]
 
 
 @dataclass(frozen=True)
@@ -27,6 +42,9 @@ class PageStyle:
     font_size: float = 9
     margin: float = 1
     """In inches, at the sides; above and below it is three quarters of that."""
+    header: tuple[str, ...] = ("Protocol: {protocol}", "Population: {population}")
+    footer: tuple[str, ...] = ("Program: {program}    Source: {sources}",)
+    """Lines with fields in braces. One whose fields are all empty is left out."""
 
     def __post_init__(self) -> None:
         check_option("paper", self.paper, Paper)
@@ -36,6 +54,9 @@ class PageStyle:
             raise failure("bad-argument", f"font_size cannot be {self.font_size}", "Use 6 to 14, in half points.")
         if not 0.25 <= self.margin <= 2:
             raise failure("bad-argument", f"margin cannot be {self.margin}", "Use 0.25 to 2 inches.")
+        for line in (*self.header, *self.footer):
+            for name in fields_in(line):
+                check_option(f"a field of {line!r}", name, _FIELDS)
 
     @property
     def size(self) -> tuple[float, float]:
@@ -57,6 +78,24 @@ class PageStyle:
     @property
     def leading(self) -> float:
         return round(self.font_size * 1.25 * 2) / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heading:
+    """What surrounds an output on each page, and where it came from."""
+
+    title: str
+    number: str
+    protocol: str
+    created: datetime
+    population: str = ""
+    footnotes: Sequence[str] = ()
+    program: str = ""
+    sources: Sequence[str] = ()
+    hashes: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of the program and of each input, by file."""
+    notice: str = ""
+    """A further line of the page header: that the run is blinded, for instance."""
 
 
 @dataclass(frozen=True)

@@ -1,35 +1,16 @@
 """An output and its titles as a paginated document."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import datetime
+from dataclasses import replace
 
 from tlf._body import Figure, Output, Table
 from tlf._figures.canvas import render
 from tlf._pages.breaks import require_room, table_pages
 from tlf._pages.measure import Ruler, printable
-from tlf._pages.model import GAP, Document, Page, PageStyle
+from tlf._pages.model import GAP, Document, Heading, Page, PageStyle, fields_in
 
 _PAGE_NUMBER = "    Page 9999 of 9999"
 _LEAST_PICTURE = 144
-
-
-@dataclass(frozen=True, kw_only=True)
-class Heading:
-    """What surrounds an output on each page, and where it came from."""
-
-    title: str
-    number: str
-    protocol: str
-    created: datetime
-    population: str = ""
-    footnotes: Sequence[str] = ()
-    program: str = ""
-    sources: Sequence[str] = ()
-    hashes: Mapping[str, str] = field(default_factory=dict)
-    """The SHA-256 of the program and of each input, by file."""
-    notice: str = ""
-    """A further line of the page header: that the run is blinded, for instance."""
 
 
 def paginate(output: Output, heading: Heading, style: PageStyle) -> Document:
@@ -60,9 +41,10 @@ def _frame(number: str, heading: Heading, style: PageStyle) -> Document:
     ruler = Ruler(style)
     stamp = f"Run: {heading.created:%Y-%m-%d %H:%M} UTC"
     sources = ", ".join(heading.sources) or "none"
-    header = [f"Protocol: {heading.protocol}", *([f"Population: {heading.population}"] if heading.population else [])]
-    header += [heading.notice] if heading.notice else []
-    footer = f"Program: {heading.program}    Source: {sources}"
+    values = {"protocol": heading.protocol, "population": heading.population, "program": heading.program}
+    values["sources"] = sources
+    header = [*_filled(style.header, values), *filter(None, [heading.notice])]
+    footer = "\n".join(_filled(style.footer, values))
     properties = {
         "Protocol": heading.protocol,
         "Population": heading.population,
@@ -80,3 +62,8 @@ def _frame(number: str, heading: Heading, style: PageStyle) -> Document:
         created=heading.created,
         properties={printable(name): printable(value) for name, value in properties.items()},
     )
+
+
+def _filled(lines: Sequence[str], values: Mapping[str, str]) -> list[str]:
+    kept = (line for line in lines if not fields_in(line) or any(values[name] for name in fields_in(line)))
+    return [line.format_map(values) for line in kept]

@@ -8,8 +8,8 @@ from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
 from trialsmith._hashes import file_hash, hash_of
+from trialsmith._packages import PACKAGES, ROOT
 
-_PACKAGES = ("trialsmith", "sdtm", "adam", "tlf", "qc", "metadata", "biostat", "trialdata")
 # Those that bear on a number or on the bytes of a file.
 _LIBRARIES = ("polars", "numpy", "scipy", "pandas", "statsmodels", "matplotlib", "reportlab", "lxml")
 
@@ -22,8 +22,8 @@ def software() -> dict[str, str]:
 @cache
 def toolkit_hash() -> str:
     """Of the source too, for a checkout changes without a new version."""
-    root = Path(__file__).resolve().parents[2]
-    files = (path for name in _PACKAGES for path in (root / name).rglob("*.*") if path.suffix != ".pyc")
+    root = Path(ROOT)
+    files = (path for name in PACKAGES for path in (root / name).rglob("*.*") if path.suffix != ".pyc")
     own = sorted(path.relative_to(root).as_posix() for path in files)
     hashes = [file_hash(root / name) for name in own if not name.startswith("trialsmith/studies/")]
     return hash_of(version("trialsmith"), software(), hashes)

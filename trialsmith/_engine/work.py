@@ -2,18 +2,16 @@
 
 import os
 import pickle
-import random
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import polars as pl
 
-import tlf
-from trialdata import Finding, TrialError, collect_findings, failure, is_frame, report, suggestion, visible
+from trialdata import Finding, TrialError, collect_findings, failure, report, suggestion, visible
+from trialsmith._calling import called, given_by, seed
 from trialsmith._engine.code import toolkit_hash
 from trialsmith._engine.job import Job, Setup
 from trialsmith._engine.spec_use import watched
@@ -24,7 +22,7 @@ from trialsmith._extracts import Extracts
 from trialsmith._hashes import parquet_of, sha256
 from trialsmith._mistakes import findings_of, line_of
 from trialsmith._products import Product, product_of
-from trialsmith._programs import RAW, Program, seed_of, within_population
+from trialsmith._programs import RAW, Program
 from trialsmith._record import log_of
 from trialsmith._sources import study_hashes
 from trialsmith._study import Study, load_study
@@ -46,7 +44,7 @@ class Bench:
         program = next((each for each in self.study.programs if each.name == job.task), None)
         inputs: dict[str, Any] = {}
         used: set[str] = set()
-        _seed(seed_of(job.task))
+        seed(job.task)
         with collect_findings() as found:
             try:
                 if program:
@@ -57,8 +55,7 @@ class Bench:
             except (Exception, SystemExit, pl.exceptions.PanicException) as error:
                 if not isinstance(error, TrialError):
                     traceback.print_exception(error, file=sys.stderr)
-                variables = [name for value in inputs.values() if is_frame(value) for name in visible(value)]
-                failures = [self._explained(each, inputs) for each in findings_of(error, variables, log_of(job.task))]
+                failures = [self._explained(each, inputs) for each in findings_of(error, inputs, log_of(job.task))]
                 return Made(findings=[*found, *failures], place=line_of(error, self.study.folder) or "")
 
     def _run(self, program: Program, job: Job, inputs: dict[str, Any], study: Study) -> Product:
@@ -67,14 +64,10 @@ class Bench:
             if name in study.first_read_by(program):
                 for finding in self.extracts[name.removeprefix(RAW)].findings:
                     report(finding)
-        arguments = {name: value for name, value in inputs.items() if name in program.parameters}
-        arguments = within_population(arguments, program.population, inputs["adsl"] if program.population else None)
-        with tlf.following(tlf.Conventions(study.spec, list(study.settings.treatments), study.settings.numbers)):
-            returned = program.function(**arguments, **program.given)
-        return product_of(returned, program, inputs, job.provenance, study, job.setup.time)
+        return product_of(called(program, inputs, study), program, inputs, job.provenance, study, job.setup.time)
 
     def _inputs(self, asker: str, needs: Mapping[str, bool], job: Job, study: Study) -> Iterator[tuple[str, Any]]:
-        makers, given = makers_of(study), {"spec": study.spec, "treatments": dict(study.settings.treatments)}
+        makers, given = makers_of(study), given_by(study)
         for name, optional in needs.items():
             if name in given:
                 yield name, given[name]
@@ -119,12 +112,6 @@ class Bench:
                 message = f"{extract.file} has no column {lacks}, from which study.toml makes USUBJID"
                 return replace(finding, message=message, advice=suggestion(extract.lacks[0], visible(extract.frame)))
         return finding
-
-
-def _seed(seed: int) -> None:
-    random.seed(seed)
-    np.random.seed(seed)
-    pl.set_random_seed(seed)
 
 
 def with_clock(setup: Setup) -> None:

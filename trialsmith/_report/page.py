@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
 
+from tlf import view_css
 from trialsmith._report.changes import change_summary, changes
 from trialsmith._report.comparison import State, compared
 from trialsmith._report.contents import outputs, program_list, titles_of, whole_files
@@ -75,7 +76,7 @@ def _page(title: str, body: Content, script: str) -> bytes:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
         tag("title", title),
-        f"<style>\n{_asset('report.css')}</style>\n</head>\n<body>",
+        f"<style>\n{view_css()}{_asset('report.css')}</style>\n</head>\n<body>",
         joined(body),
         f"<script>{script}</script>" if script else "",
         "</body>\n</html>\n",
