@@ -20,13 +20,14 @@ def read_bytes(path: Path) -> bytes:
         raise failure("unreadable-file", f"cannot read {path}: {error.strerror}") from None
 
 
-def write_bytes(path: Path, content: bytes) -> None:
+def write_bytes(path: Path, content: bytes | Iterable[bytes | memoryview]) -> None:
     """Write beside the target and then rename, so that no reader ever sees half a file."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            partial.write_bytes(content)
+            with partial.open("wb") as stream:
+                stream.writelines([content] if isinstance(content, bytes) else content)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

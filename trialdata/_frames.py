@@ -31,11 +31,10 @@ def as_frame(data: Frame) -> pl.DataFrame:
         data = _from_pandas(data)
     fixes = []
     for series in data.iter_columns():
-        column = pl.col(series.name)
         if series.dtype.is_float() and series.is_nan().any():
-            fixes.append(column.fill_nan(None))
+            fixes.append(pl.col(series.name).fill_nan(None))
         elif series.dtype == pl.String and _may_be_blank(series):
-            fixes.append(pl.when(column.str.strip_chars() != "").then(column))
+            fixes.append(pl.when(pl.col(series.name).str.strip_chars() != "").then(series.name))
     return data.with_columns(fixes) if fixes else data
 
 

@@ -1,6 +1,6 @@
 """Reading and writing, with the format chosen by the file's extension."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from trialdata.formats._parquet import parquet_bytes, read_parquet
 from trialdata.formats._sas7bdat import read_sas7bdat, sas7bdat_bytes
 from trialdata.formats._xpt_limits import XPT_NAME
 from trialdata.formats._xpt_reader import read_xpt
-from trialdata.formats._xpt_writer import xpt_bytes
+from trialdata.formats._xpt_writer import xpt_parts
 
 EXTENSIONS = (".csv", ".xlsx", ".xpt", ".sas7bdat", ".parquet", ".json", ".ndjson")
 
@@ -63,10 +63,10 @@ def write(dataset: Dataset | Frame, path: str | Path) -> None:
     if not isinstance(dataset, Dataset):
         dataset = Dataset(path.stem.upper(), as_frame(dataset))
     named = replace(dataset, name=path.stem.upper()) if XPT_NAME.fullmatch(path.stem) else dataset
-    writers: dict[str, Callable[[], bytes]] = {
+    writers: dict[str, Callable[[], bytes | Iterable[bytes | memoryview]]] = {
         ".csv": lambda: dataset_csv_bytes(dataset),
         ".xlsx": lambda: excel_bytes(dataset, now()),
-        ".xpt": lambda: xpt_bytes(named, now()),
+        ".xpt": lambda: xpt_parts(named, now()),
         ".sas7bdat": lambda: sas7bdat_bytes(named),
         ".parquet": lambda: parquet_bytes(dataset),
         ".json": lambda: json_bytes(dataset, now()),

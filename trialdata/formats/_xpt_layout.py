@@ -4,6 +4,8 @@ import struct
 from typing import NamedTuple
 
 RECORD = 80
+# So much of a file is converted at a time, which keeps the work in the processor's cache.
+SLICE_BYTES = 2**23
 NUMERIC, CHARACTER = 1, 2
 DESCRIPTOR = struct.Struct(">h2xHH8s40s8shh4x8shhi")
 DESCRIPTOR_SIZE = 140

@@ -83,6 +83,9 @@ def _text(frame: pl.DataFrame, name: str, length: int | None, what: str) -> Iter
         yield _refused(f"{what} has length {length}", f"Give it 1 to {MAX_TEXT} bytes.")
     value = pl.col(name).cast(pl.String)
     limit = min(length or MAX_TEXT, MAX_TEXT)
+    size = value.str.len_bytes()
+    if not frame.select(((size > limit) | (size > value.str.len_chars())).any()).item():
+        return
     records = excerpt(frame, name)
     if (long := records.filter(value.str.len_bytes() > limit)).height:
         advice = "Shorten or split the text." if limit == MAX_TEXT else "Raise its length, or leave the length open."
@@ -98,7 +101,8 @@ def _numbers(frame: pl.DataFrame, name: str, what: str) -> Iterator[Finding]:
     else:
         size = pl.col(name).cast(pl.Float64).abs()
         unfit = (size >= BEYOND_LARGEST) | ((size > 0) & (size < SMALLEST))
-    if (records := excerpt(frame, name).filter(unfit)).height:
+    if frame.select(unfit.any()).item():
+        records = excerpt(frame, name).filter(unfit)
         advice = "XPT holds 16 digits, in sizes from 5.4e-79 to 7.2e75. Infinity usually means a division by zero."
         yield _refused(f"{what} has {plural(records.height, 'value')} that XPT cannot hold", advice, records)
 

@@ -12,13 +12,11 @@ from numpy.typing import NDArray
 
 from trialdata._dataset import Dataset, Variable
 from trialdata._findings import failure, suggestion
-from trialdata._lineage import letters_column, numbered
-from trialdata.formats._ibm import from_ibm
+from trialdata._lineage import numbered
 from trialdata.formats._sas import format_text, from_sas_numbers
 from trialdata.formats._text import codec, refuse_bad_names, undecodable
 from trialdata.formats._xpt_layout import CHARACTER, DESCRIPTOR, NUMERIC, RECORD, Descriptor, marker, padding
-
-_BLANKS = b" \0"
+from trialdata.formats._xpt_values import BLANKS, columns_of
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def _members(content: bytes) -> Iterator[_Member]:
             raise ValueError("it ends before its records begin")
         descriptors = _with_long_labels(descriptors, content[start:rows_at])
         start = _find_record(content, opening, rows_at)
-        name = head[2 * RECORD + 8 : 2 * RECORD + (40 if v8 else 16)].rstrip(_BLANKS).decode("latin-1").upper()
+        name = head[2 * RECORD + 8 : 2 * RECORD + (40 if v8 else 16)].rstrip(BLANKS).decode("latin-1").upper()
         rows = _rows(np.frombuffer(content, np.uint8, start - rows_at, rows_at), descriptors)
         yield _Member(name, head[3 * RECORD + 32 : 3 * RECORD + 72], descriptors, rows)
         if start == len(content):
@@ -79,9 +77,12 @@ def _members(content: bytes) -> Iterator[_Member]:
 
 
 def _find_record(content: bytes, beginning: bytes, start: int) -> int:
-    while (start := content.find(beginning, start)) >= 0 and padding(start):
-        start += 1
-    return len(content) if start < 0 else start
+    """Of the file's 80-byte records, from the one at `start` on."""
+    first_words = np.frombuffer(content, np.uint64)[start // 8 :: RECORD // 8]
+    candidates = (
+        start + RECORD * int(at) for at in np.flatnonzero(first_words == np.frombuffer(beginning[:8], np.uint64))
+    )
+    return next((at for at in candidates if content[at : at + len(beginning)] == beginning), len(content))
 
 
 def _descriptor(block: bytes, v8: bool) -> Descriptor:
@@ -91,7 +92,7 @@ def _descriptor(block: bytes, v8: bool) -> Descriptor:
         or (descriptor.type == CHARACTER and descriptor.length > 0)
     ):
         raise ValueError(f"variable {descriptor.number} has no valid type and length")
-    long_name = block[DESCRIPTOR.size : DESCRIPTOR.size + 32].rstrip(_BLANKS) if v8 else b""
+    long_name = block[DESCRIPTOR.size : DESCRIPTOR.size + 32].rstrip(BLANKS) if v8 else b""
     return descriptor._replace(name=long_name or descriptor.name)
 
 
@@ -113,7 +114,7 @@ def _rows(block: NDArray[np.uint8], descriptors: list[Descriptor]) -> NDArray[np
         raise ValueError("it has no variables")
     count = len(block) // width
     rest = block[count * width :].tobytes()
-    if rest.strip(_BLANKS) or len(rest) >= RECORD:
+    if rest.strip(BLANKS) or len(rest) >= RECORD:
         raise ValueError(f"it ends inside record {count + 1}")
     # No row count is stored, so blank rows within the last 80 bytes are taken for padding, as SAS does.
     while count and len(block) - (count - 1) * width < RECORD and (block[(count - 1) * width :] == ord(" ")).all():
@@ -124,42 +125,17 @@ def _rows(block: NDArray[np.uint8], descriptors: list[Descriptor]) -> NDArray[np
 def _dataset(member: _Member, file: str, encoding: str) -> Dataset:
     def decoded(text: bytes, what: str) -> str:
         try:
-            return text.rstrip(_BLANKS).decode(encoding)
+            return text.rstrip(BLANKS).decode(encoding)
         except UnicodeDecodeError as error:
             raise undecodable(f"{file}, {what}", error, encoding) from None
 
     names = [decoded(found.name, f"name of variable {found.number}") for found in member.descriptors]
     refuse_bad_names(names, file)
-    columns, letters, variables = [], [], {}
+    variables = {}
     for name, found in zip(names, member.descriptors, strict=True):
         sas_format = format_text(decoded(found.format, f"format of {name}").upper(), found.width, found.decimals)
         variables[name] = Variable(decoded(found.label, f"label of {name}"), found.length, sas_format)
-        cells = member.rows[:, found.offset : found.offset + found.length]
-        if found.type == CHARACTER:
-            columns.append(_text(cells, name, file, encoding))
-            continue
-        values, codes = _numbers(cells)
-        columns.append(from_sas_numbers(pl.Series(name, values, nan_to_null=True), sas_format))
-        if special := {int(code): chr(code) for code in np.unique(codes[codes > ord(".")])}:
-            letters.append(pl.Series(letters_column(name), codes).replace_strict(special, default=None))
-    frame = numbered(pl.DataFrame(columns + letters), file)
-    return Dataset(member.name, frame, decoded(member.label, "dataset label"), variables)
-
-
-def _numbers(cells: NDArray[np.uint8]) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
-    whole = np.zeros((len(cells), 8), np.uint8)
-    whole[:, : cells.shape[1]] = cells
-    return from_ibm(whole.view(">u8").ravel().astype(np.uint64))
-
-
-def _text(cells: NDArray[np.uint8], name: str, file: str, encoding: str) -> pl.Series:
-    stored = pl.Series(name, np.ascontiguousarray(cells).view(f"S{cells.shape[1]}").ravel(), pl.Binary)
-    if cells.max(initial=0) < 0x80 and encoding in ("utf-8", "cp1252", "iso8859-1"):
-        return stored.cast(pl.String).str.strip_chars_end(_BLANKS.decode())
-    distinct = stored.unique(maintain_order=True)
-    try:
-        texts = [value.rstrip(_BLANKS).decode(encoding) for value in distinct]
-    except UnicodeDecodeError as error:
-        record = next(n for n, value in enumerate(stored, start=1) if value.rstrip(_BLANKS) == error.object)
-        raise undecodable(f"{file}, record {record}, variable {name}", error, encoding) from None
-    return stored.replace_strict(distinct, pl.Series(texts, dtype=pl.String), return_dtype=pl.String)
+    frame = columns_of(member.rows, dict(zip(names, member.descriptors, strict=True)), file, encoding)
+    numbers = (name for name in names if frame.schema[name] == pl.Float64)
+    frame = frame.with_columns(from_sas_numbers(frame[name], variables[name].format) for name in numbers)
+    return Dataset(member.name, numbered(frame, file), decoded(member.label, "dataset label"), variables)

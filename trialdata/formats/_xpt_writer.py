@@ -1,6 +1,9 @@
-"""Writing SAS transport files of version 5, a whole column at a time."""
+"""Writing SAS transport files of version 5, a slice of records at a time."""
 
+from collections.abc import Iterator, Mapping
 from datetime import datetime
+from functools import partial
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -8,6 +11,8 @@ from numpy.typing import NDArray
 
 from trialdata._dataset import Dataset
 from trialdata._findings import TrialError, report
+from trialdata._lineage import letters_column
+from trialdata._threads import in_parallel
 from trialdata.formats._ibm import to_ibm
 from trialdata.formats._sas import default_format, parse_format, to_sas_numbers
 from trialdata.formats._xpt_layout import (
@@ -15,6 +20,7 @@ from trialdata.formats._xpt_layout import (
     DESCRIPTOR,
     DESCRIPTOR_SIZE,
     NUMERIC,
+    SLICE_BYTES,
     Descriptor,
     marker,
     padding,
@@ -27,18 +33,32 @@ _RELEASE_AND_SYSTEM = "9.4     Python  "
 
 def xpt_bytes(dataset: Dataset, created: datetime) -> bytes:
     """The dataset as an XPT file. The same dataset and time give the same bytes."""
+    return b"".join(xpt_parts(dataset, created))
+
+
+def xpt_parts(dataset: Dataset, created: datetime) -> Iterator[bytes | memoryview]:
+    """The file piece by piece, so that it need not be in memory whole. It is checked before the first is asked for."""
     findings = xpt_findings(dataset)
     if failures := [found for found in findings if found.severity == "failure"]:
         raise TrialError(*failures)
     for warning in findings:
         report(warning)
 
-    descriptors = _descriptors(dataset)
-    rows = np.empty((dataset.frame.height, sum(found.length for found in descriptors)), np.uint8)
-    for name, found in zip(dataset.variables, descriptors, strict=True):
-        cells = _text(dataset.frame[name], found.length) if found.type == CHARACTER else _numbers(dataset, name)
-        rows[:, found.offset : found.offset + found.length] = cells.reshape(len(rows), found.length)
-    return b"".join([_headers(dataset, descriptors, created), rows.tobytes(), b" " * padding(rows.size)])
+    descriptors, count = _descriptors(dataset), dataset.frame.height
+    width = sum(found.length for found in descriptors)
+    slices = dataset.frame.iter_slices(max(1, SLICE_BYTES // width))
+    records = in_parallel(partial(_records, dict(zip(dataset.variables, descriptors, strict=True))), slices, rows=count)
+    return chain([_headers(dataset, descriptors, created)], records, [b" " * padding(count * width)])
+
+
+def _records(descriptors: Mapping[str, Descriptor], frame: pl.DataFrame) -> memoryview:
+    rows = np.empty((frame.height, sum(found.length for found in descriptors.values())), np.uint8)
+    for name, found in descriptors.items():
+        cells = _text(frame[name], found.length) if found.type == CHARACTER else _numbers(frame, name)
+        # As one item for each cell, which numpy copies several times as fast as its bytes.
+        whole = f"V{found.length}"
+        rows[:, found.offset : found.offset + found.length].view(whole)[:, 0] = cells.view(whole)
+    return rows.reshape(-1).data
 
 
 def _descriptors(dataset: Dataset) -> list[Descriptor]:
@@ -90,12 +110,14 @@ def _headers(dataset: Dataset, descriptors: list[Descriptor], created: datetime)
 
 
 def _text(values: pl.Series, length: int) -> NDArray[np.uint8]:
-    value = pl.col(values.name).cast(pl.String).fill_null("")
-    padded = value + pl.lit(" " * length).str.slice(value.str.len_bytes())
-    return np.frombuffer(values.to_frame().select(padded.str.join("").cast(pl.Binary)).item(), np.uint8)
+    import pyarrow.compute
+
+    # Arrow pads by bytes, and keeps the results end to end.
+    padded = pyarrow.compute.ascii_rpad(values.cast(pl.String).fill_null("").rechunk().to_arrow(), length)
+    return np.frombuffer(padded.buffers()[2], np.uint8, len(values) * length)
 
 
-def _numbers(dataset: Dataset, name: str) -> NDArray[np.uint8]:
-    letters = dataset.special_missing(name)
-    codes = _text(letters.fill_null("."), 1) if letters.count() else None
-    return to_ibm(to_sas_numbers(dataset.frame[name]).to_numpy(), codes).astype(">u8").view(np.uint8)
+def _numbers(frame: pl.DataFrame, name: str) -> NDArray[np.uint8]:
+    letters = letters_column(name)
+    codes = _text(frame[letters].fill_null("."), 1) if letters in frame else None
+    return to_ibm(to_sas_numbers(frame[name]).to_numpy(), codes).astype(">u8").view(np.uint8)
