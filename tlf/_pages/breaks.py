@@ -101,7 +101,8 @@ class _Breaker:
         band = [setter.row(row) for setter in self._setters]
         # Without it, the lines of neighbouring rows that wrap would run together.
         wrap_space = _WRAP_SPACE if self._height(band) > self._style.leading else 0
-        return [replace(part, space_above=_GROUP_SPACE if follows else wrap_space) for part in band]
+        space = _GROUP_SPACE if follows else wrap_space
+        return [replace(part, space_above=space) for part in band] if space else band
 
     def _height(self, band: Band) -> float:
         return max(row.height(self._style) for row in band)

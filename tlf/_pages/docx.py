@@ -1,14 +1,16 @@
 """A document as DOCX. python-docx keeps the package; the body is written as XML, far faster than cell by cell."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate, pairwise
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from tlf._pages.model import GAP, PADDING, RULE, Document, Page, PageStyle, Row, Text, twips
+from tlf._pages.model import GAP, PADDING, RULE, Box, Document, Page, PageStyle, Row, Text, twips
 from trialdata import unzipped, zipped
 
+_Cell = Callable[[Box, int, str, float, float], str]
 _W = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 _OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006"
 _RULE = f'w:val="single" w:sz="{round(8 * RULE)}" w:space="0" w:color="000000"'
@@ -36,8 +38,9 @@ def docx_bytes(document: Document) -> bytes:
     )
     _describe(package, document)
 
+    cell = cache(_cell)
     body = "".join(
-        part for index, page in enumerate(document.pages) for part in _page(page, index, package, document.title)
+        part for index, page in enumerate(document.pages) for part in _page(page, index, package, document.title, cell)
     )
     saved = io.BytesIO()
     package.save(saved)
@@ -118,7 +121,7 @@ def _paragraph(text: Text, *, above: float = 0, below: float = 0, first: str = "
     return f"<w:p><w:pPr>{look}</w:pPr>{_run(text.text, bold=text.bold)}</w:p>"
 
 
-def _page(page: Page, number: int, package: Any, description: str) -> Iterator[str]:
+def _page(page: Page, number: int, package: Any, description: str, cell: _Cell) -> Iterator[str]:
     for index, title in enumerate(page.titles):
         below = GAP if index == len(page.titles) - 1 else 0
         yield _paragraph(title, below=below, first="<w:pageBreakBefore/>" if number and not index else "")
@@ -134,12 +137,12 @@ def _page(page: Page, number: int, package: Any, description: str) -> Iterator[s
         look = '<w:pPr><w:spacing w:line="240" w:lineRule="auto"/><w:jc w:val="center"/></w:pPr>'
         yield f"<w:p>{look}<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r></w:p>"
     if page.rows:
-        yield from _table(page)
+        yield from _table(page, cell)
     for index, note in enumerate(page.footnotes or [Text("", [""])]):
         yield _paragraph(note, above=0 if index else GAP)
 
 
-def _table(page: Page) -> Iterator[str]:
+def _table(page: Page, cell: _Cell) -> Iterator[str]:
     edges = [0, *map(twips, accumulate(page.widths))]
     margins = "".join(f'<w:{side} w:w="{twips(PADDING)}" w:type="dxa"/>' for side in ("left", "right"))
     yield f'<w:tbl><w:tblPr><w:tblW w:w="{edges[-1]}" w:type="dxa"/><w:jc w:val="center"/><w:tblLayout w:type="fixed"/>'
@@ -148,21 +151,24 @@ def _table(page: Page) -> Iterator[str]:
     yield "</w:tblGrid>"
     for row in page.rows:
         repeats = "<w:tblHeader/>" if row.is_head else ""
-        yield f"<w:tr><w:trPr><w:cantSplit/>{repeats}</w:trPr>{_cells(row, edges)}</w:tr>"
+        yield f"<w:tr><w:trPr><w:cantSplit/>{repeats}</w:trPr>{_cells(row, edges, cell)}</w:tr>"
     yield "</w:tbl>"
 
 
-def _cells(row: Row, edges: Sequence[int]) -> str:
+def _cells(row: Row, edges: Sequence[int], cell: _Cell) -> str:
     rules = (f"<w:top {_RULE}/>" if row.rule_above else "") + (f"<w:bottom {_RULE}/>" if row.rule_below else "")
     look = (f"<w:tcBorders>{rules}</w:tcBorders>" if rules else "") + (
         '<w:vAlign w:val="bottom"/>' if row.is_head else ""
     )
     cells, at = [], 0
     for box in row.boxes:
-        size = f'<w:tcW w:w="{edges[at + box.span] - edges[at]}" w:type="dxa"/>'
-        size += f'<w:gridSpan w:val="{box.span}"/>' if box.span > 1 else ""
-        underline = f"<w:pBdr><w:bottom {_RULE}/></w:pBdr>" if box.underlined else ""
-        content = _paragraph(box.content, above=row.space_above, below=row.space_below, first=underline)
-        cells.append(f"<w:tc><w:tcPr>{size}{look}</w:tcPr>{content}</w:tc>")
+        cells.append(cell(box, edges[at + box.span] - edges[at], look, row.space_above, row.space_below))
         at += box.span
     return "".join(cells)
+
+
+def _cell(box: Box, width: int, look: str, above: float, below: float) -> str:
+    size = f'<w:tcW w:w="{width}" w:type="dxa"/>' + (f'<w:gridSpan w:val="{box.span}"/>' if box.span > 1 else "")
+    underline = f"<w:pBdr><w:bottom {_RULE}/></w:pBdr>" if box.underlined else ""
+    content = _paragraph(box.content, above=above, below=below, first=underline)
+    return f"<w:tc><w:tcPr>{size}{look}</w:tcPr>{content}</w:tc>"

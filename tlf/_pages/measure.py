@@ -32,6 +32,8 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\uf
 
 def printable(text: str) -> str:
     """Text with one kind of line break, no tabs, and a visible mark for each character that no document can hold."""
+    if text.isprintable():
+        return text
     return _UNPRINTABLE.sub("\ufffd", re.sub("\r\n|[\r\u2028\u2029]", "\n", text).replace("\t", " "))
 
 

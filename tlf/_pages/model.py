@@ -109,8 +109,10 @@ class Text:
     indent: float = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Box:
+    """Cells that are alike share one box, and a writer need spell it only once."""
+
     content: Text
     span: int = 1
     underlined: bool = False
@@ -126,7 +128,7 @@ class Row:
     rule_below: bool = False
 
     def height(self, style: PageStyle) -> float:
-        lines = max(len(box.content.lines) for box in self.boxes)
+        lines = max([len(box.content.lines) for box in self.boxes])
         return self.space_above + lines * style.leading + self.space_below
 
 

@@ -1,5 +1,6 @@
 """A grid's heads and rows as measured boxes."""
 
+from functools import cache
 from itertools import groupby
 
 from tlf._body import Grid, GridRow
@@ -16,6 +17,8 @@ class Setter:
     def __init__(self, grid: Grid, panel: Panel, style: PageStyle) -> None:
         self._grid, self._panel = grid, panel
         self._plain, self._bold = Ruler(style), Ruler(style, bold=True)
+        # Most texts recur down a column.
+        self._box = cache(self._cell)
 
     def heads(self) -> list[Row]:
         columns = [self._grid.columns[index] for index in self._panel.columns]
@@ -42,9 +45,12 @@ class Setter:
         if row.heading:
             return self.across(row.texts[0], depth=row.depth)
         texts = (row.texts[index] if at_top or index >= row.repeats else "" for index in self._panel.columns)
-        return Row([Box(self._cell(at, text, row.depth)) for at, text in enumerate(texts)])
+        return Row([self._box(at, text, row.depth) for at, text in enumerate(texts)])
 
-    def _cell(self, at: int, text: str, depth: int) -> Text:
+    def _cell(self, at: int, text: str, depth: int) -> Box:
+        return Box(self._content(at, text, depth))
+
+    def _content(self, at: int, text: str, depth: int) -> Text:
         room, need = self._room(at, 1), self._panel.needs[at]
         if not self._grid.columns[self._panel.columns[at]].numeric:
             return self._plain.paragraph(text, room, indent=0 if at else INDENT * depth)

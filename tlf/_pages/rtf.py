@@ -2,11 +2,13 @@
 
 import re
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache, partial
 from itertools import accumulate
 
-from tlf._pages.model import GAP, PADDING, RULE, Document, Page, PageStyle, Picture, Row, Text, twips
+from tlf._pages.model import GAP, PADDING, RULE, Box, Document, Page, PageStyle, Picture, Text, twips
 
+_Cell = Callable[[Box, float, float], str]
 _RULE = rf"\brdrs\brdrw{twips(RULE)}"
 _FAMILIES = {"Times New Roman": r"\froman", "Arial": r"\fswiss", "Courier New": r"\fmodern"}
 _SPECIAL = re.compile(r"[^ -~]|[\\{}]")
@@ -17,6 +19,7 @@ def rtf_bytes(document: Document) -> bytes:
     width, height = map(twips, style.size)
     margins = {"l": style.side, "r": style.side, "t": document.top, "b": document.bottom}
     landscape = style.orientation == "landscape"
+    cell = cache(partial(_cell, style))
     parts = [
         # Without \stshfdbch, LibreOffice takes the file for one from Word 97 and widens runs of spaces.
         r"{\rtf1\ansi\ansicpg1252\uc1\deff0\stshfdbch0",
@@ -27,7 +30,7 @@ def rtf_bytes(document: Document) -> bytes:
         rf"\pgwsxn{width}\pghsxn{height}" + "".join(rf"\marg{side}sxn{twips(size)}" for side, size in margins.items()),
         rf"\headery{twips(style.edge)}\footery{twips(style.edge)}",
         *_header_and_footer(document),
-        *(part for index, page in enumerate(document.pages) for part in _page(page, style, new_page=index > 0)),
+        *(part for index, page in enumerate(document.pages) for part in _page(page, style, cell, new_page=index > 0)),
         "}\n",
     ]
     return "\n".join(parts).encode("ascii")
@@ -83,32 +86,34 @@ def _paragraph(text: Text, style: PageStyle, controls: str = "") -> str:
     return f"{_start(style)}{controls}{look}" + (r"\b " if text.bold else " ") + _escaped(text.text)
 
 
-def _page(page: Page, style: PageStyle, *, new_page: bool) -> Iterator[str]:
+def _page(page: Page, style: PageStyle, cell: _Cell, *, new_page: bool) -> Iterator[str]:
     for index, title in enumerate(page.titles):
         controls = r"\pagebb" if new_page and not index else ""
         controls += rf"\sa{twips(GAP)}" if index == len(page.titles) - 1 else ""
         yield _paragraph(title, style, controls) + r"\par"
     if page.picture:
         yield rf"{_start(style, exact=False)}\qc {_picture(page.picture)}\par"
-    edges = list(accumulate(page.widths))
+    edges = tuple(accumulate(page.widths))
     for row in page.rows:
-        yield from _row(row, edges, style)
+        yield _row_start(edges, tuple([box.span for box in row.boxes]), row.is_head, row.rule_above, row.rule_below)
+        yield from [cell(box, row.space_above, row.space_below) for box in row.boxes]
+        yield r"\row"
     for index, note in enumerate(page.footnotes or [Text("", [""])]):
         yield _paragraph(note, style, "" if index else rf"\sb{twips(GAP)}") + r"\par"
 
 
-def _row(row: Row, edges: Sequence[float], style: PageStyle) -> Iterator[str]:
-    look = r"\clvertalb" if row.is_head else r"\clvertalt"
-    look += (rf"\clbrdrt{_RULE}" if row.rule_above else "") + (rf"\clbrdrb{_RULE}" if row.rule_below else "")
-    ends = (edges[end - 1] for end in accumulate(box.span for box in row.boxes))
+@lru_cache
+def _row_start(edges: Sequence[float], spans: Sequence[int], is_head: bool, rule_above: bool, rule_below: bool) -> str:
+    look = r"\clvertalb" if is_head else r"\clvertalt"
+    look += (rf"\clbrdrt{_RULE}" if rule_above else "") + (rf"\clbrdrb{_RULE}" if rule_below else "")
     padding = rf"\trgaph{twips(PADDING)}\trpaddl{twips(PADDING)}\trpaddr{twips(PADDING)}\trpaddfl3\trpaddfr3"
-    start = rf"\trowd{padding}\trleft0\trkeep" + (r"\trhdr" if row.is_head else "")
-    yield start + "".join(rf"{look}\cellx{twips(end)}" for end in ends)
-    for box in row.boxes:
-        controls = r"\intbl" + (rf"\sb{twips(row.space_above)}" if row.space_above else "")
-        controls += rf"\sa{twips(row.space_below)}" if row.space_below else ""
-        yield _paragraph(box.content, style, controls + (rf"\brdrb{_RULE}" if box.underlined else "")) + r"\cell"
-    yield r"\row"
+    start = rf"\trowd{padding}\trleft0\trkeep" + (r"\trhdr" if is_head else "")
+    return start + "".join(rf"{look}\cellx{twips(edges[end - 1])}" for end in accumulate(spans))
+
+
+def _cell(style: PageStyle, box: Box, above: float, below: float) -> str:
+    controls = r"\intbl" + (rf"\sb{twips(above)}" if above else "") + (rf"\sa{twips(below)}" if below else "")
+    return _paragraph(box.content, style, controls + (rf"\brdrb{_RULE}" if box.underlined else "")) + r"\cell"
 
 
 def _picture(picture: Picture) -> str:
