@@ -50,7 +50,9 @@ def group(conditions: Mapping[str, pl.Expr], *, otherwise: Column | None = None)
     ['<65', '>=65', None]
     """
     rest = otherwise if isinstance(otherwise, pl.Expr) else pl.lit(otherwise, pl.String)
-    return pl.coalesce(*(pl.when(condition).then(pl.lit(name)) for name, condition in conditions.items()), rest)
+    for name, condition in reversed(list(conditions.items())):
+        rest = pl.when(condition).then(pl.lit(name)).otherwise(rest)
+    return rest
 
 
 def above(value: Column | float, limit: Column | float) -> pl.Expr:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from adam._columns import flag
-from trialdata import Frame, Names, Order, as_frame, as_names, is_extreme, stack, subset
+from trialdata import Frame, Groups, Names, Order, as_frame, as_names, beside, is_extreme, stack, subset
 
 
 def flag_first(
@@ -16,21 +16,28 @@ def flag_first(
     `order` takes names and expressions; `-col("AVAL")` sorts downwards. A record whose order is missing is chosen only
     if there is no other. A tie is a warning, and is settled by the records' other values, never by their position.
     """
-    return _flagged(as_frame(data), name, order, by, where, last=False)
+    return flagged(as_frame(data), name, order, by, where, last=False)
 
 
 def flag_last(
     data: Frame, name: str, *, order: Order, by: Names = "USUBJID", where: pl.Expr | None = None
 ) -> pl.DataFrame:
     """As `flag_first`, for the last record."""
-    return _flagged(as_frame(data), name, order, by, where, last=True)
+    return flagged(as_frame(data), name, order, by, where, last=True)
 
 
-def _flagged(
-    frame: pl.DataFrame, name: str, order: Order, by: Names, where: pl.Expr | None, *, last: bool
+def flagged(
+    frame: pl.DataFrame,
+    name: str,
+    order: Order,
+    by: Names,
+    where: pl.Expr | None,
+    *,
+    last: bool,
+    groups: Groups | None = None,
 ) -> pl.DataFrame:
-    chosen = is_extreme(frame, by=as_names(by), order=order, last=last, where=where)
-    return frame.with_columns(flag(pl.lit(chosen)).alias(name))
+    chosen = is_extreme(frame, by=as_names(by), order=order, last=last, where=where, groups=groups)
+    return beside(frame, [chosen.alias(name)]).with_columns(flag(pl.col(name)).alias(name))
 
 
 def add_copies(

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
 import biostat
 from adam._columns import above, below, flag, group, total
-from adam._records import flag_last
+from adam._records import flagged
 from adam._windows import has_value
 from trialdata import (
     Column,
@@ -20,13 +21,15 @@ from trialdata import (
     check_option,
     excerpt,
     failure,
-    merge,
+    group_numbers,
+    links,
     name_of,
     parsed_number,
     require,
     subset,
     summarize,
     text,
+    with_rows_of,
 )
 
 Below = Literal["zero", "half", "limit", "missing"]
@@ -72,21 +75,22 @@ def add_baseline(
     """
     frame = as_frame(data)
     require(frame, [where, *as_names(by)])
+    series, bound = group_numbers(frame, as_names(by))
     if last is None:
         frame = frame.with_columns(ABLFL=flag(where))
     else:
-        frame = flag_last(frame, "ABLFL", by=by, order=last, where=where & has_value(frame))
-    carried = [pl.col(name).alias(base) for base, name in _BASELINE_OF.items() if name in frame.columns]
-    # One key for the group, since in a merge a missing key (no time point, say) would match nothing.
-    frame = frame.with_columns(pl.struct(as_names(by)).rank("dense").alias("@..series"))
-    baselines = frame.filter(ABLFL="Y")
-    if (repeats := baselines.filter(pl.col("@..series").is_duplicated())).height:
+        frame = flagged(frame, "ABLFL", last, by, where & has_value(frame), last=True, groups=(series, bound))
+    rows = (frame["ABLFL"] == "Y").arg_true().to_numpy()
+    if (is_repeated := (np.bincount(series[rows])[series[rows]] > 1)).any():
         message = f"{name_of(frame)} has more than one baseline record per {', '.join(as_names(by))}"
-        raise failure(
-            "duplicate-key", message, "Say which to keep with last=.", excerpt(repeats, *as_names(by), "AVAL")
-        )
-    names = [column.meta.output_name() for column in carried]
-    return merge(frame, baselines.with_columns(carried), *names, on="@..series").drop("@..series")
+        repeats = excerpt(frame, *as_names(by), "AVAL")[rows[is_repeated]]
+        raise failure("duplicate-key", message, "Say which to keep with last=.", repeats)
+    carried = {base: name for base, name in _BASELINE_OF.items() if name in frame.columns}
+    if clashes := [base for base in carried if base in frame.columns]:
+        raise failure("bad-merge", f"{name_of(frame)} already has {', '.join(clashes)}", "Drop it first.")
+    baselines = frame.select(*(pl.col(name).alias(base) for base, name in carried.items()), *links(frame))[rows]
+    of_series = pl.repeat(None, bound, dtype=pl.UInt32, eager=True).scatter(series[rows], np.arange(len(rows)))
+    return with_rows_of(frame, baselines, of_series.gather(series))
 
 
 def add_change(data: Frame, where: pl.Expr | None = None, *, decimals: int | None = None) -> pl.DataFrame:
@@ -137,8 +141,9 @@ def range_indicator(
 
     A range may have one limit only. The result is missing without a value, or without either limit.
     """
-    under, over = below(value, low), above(value, high)
-    return group({labels[0]: under, labels[2]: over, labels[1]: under.is_not_null() | over.is_not_null()})
+    limits = (as_expr(limit) if isinstance(limit, str | pl.Expr) else pl.lit(limit) for limit in (low, high))
+    is_known = as_expr(value).is_not_null() & pl.any_horizontal(limit.is_not_null() for limit in limits)
+    return group({labels[0]: below(value, low), labels[2]: above(value, high), labels[1]: is_known})
 
 
 def shift(baseline: Column = "BNRIND", value: Column = "ANRIND", *, missing: str | None = None) -> pl.Expr:

@@ -8,9 +8,24 @@ from itertools import pairwise
 import polars as pl
 
 from adam._columns import above, below
-from trialdata import Frame, Names, Order, as_frame, as_names, failure, is_extreme, require, stack, subset
+from trialdata import (
+    Frame,
+    Names,
+    Order,
+    as_frame,
+    as_names,
+    beside,
+    distinct_rows,
+    failure,
+    is_extreme,
+    require,
+    stack,
+    subset,
+    taken,
+)
 
 _WINDOW = "@..window"
+_VARIABLES = ("AVISIT", "AVISITN", "AWLO", "AWHI", "AWTARGET", "AWTDIFF")
 
 
 @dataclass(frozen=True)
@@ -43,7 +58,9 @@ def add_windows(data: Frame, windows: Sequence[Window], *, on: str = "ADY") -> p
         return pl.col(on).is_not_null() & from_low & (True if window.high is None else ~above(on, window.high))
 
     index = pl.coalesce(pl.when(holds(window)).then(position) for position, window in enumerate(windows))
-    return _described(frame.with_columns(index.alias(_WINDOW)), windows, on)
+    days, positions = distinct_rows(frame, [on])
+    described = _described(days.with_columns(index.alias(_WINDOW)), windows, on)
+    return beside(frame, taken(described[list(_VARIABLES)], positions))
 
 
 def carry_forward(

@@ -1,7 +1,7 @@
 """What all the other packages share: datasets, findings, lineage, dates and file formats."""
 
 from trialdata._clock import now
-from trialdata._combine import merge, stack, summarize
+from trialdata._combine import merge, stack, summarize, with_rows_of
 from trialdata._dataset import Dataset, Variable
 from trialdata._dates import (
     PRECISION,
@@ -41,6 +41,7 @@ from trialdata._frames import (
     require,
     subset,
 )
+from trialdata._groups import Groups, beside, distinct_rows, group_numbers, taken
 from trialdata._intervals import Interval, interval
 from trialdata._lineage import (
     letters_column,
@@ -96,6 +97,7 @@ __all__ = [
     "Finding",
     "FindingWarning",
     "Frame",
+    "Groups",
     "Interval",
     "Names",
     "Order",
@@ -106,6 +108,7 @@ __all__ = [
     "as_frame",
     "as_names",
     "as_order",
+    "beside",
     "check_option",
     "checked",
     "collect_findings",
@@ -114,9 +117,11 @@ __all__ = [
     "date_format_parts",
     "datetime",
     "default_format",
+    "distinct_rows",
     "earliest",
     "excerpt",
     "failure",
+    "group_numbers",
     "interval",
     "is_extreme",
     "is_format",
@@ -155,6 +160,7 @@ __all__ = [
     "subset",
     "suggestion",
     "summarize",
+    "taken",
     "template",
     "temporal_type",
     "text",
@@ -163,6 +169,7 @@ __all__ = [
     "unzipped",
     "valid_iso8601",
     "visible",
+    "with_rows_of",
     "write",
     "write_bytes",
     "write_cell",

@@ -6,12 +6,13 @@ import polars as pl
 
 from trialdata._findings import Finding, failure, plural, report
 from trialdata._frames import Column, Frame, Names, as_expr, as_frame, as_names, excerpt, name_of, require, subset
+from trialdata._groups import beside, distinct_rows, taken
 from trialdata._lineage import link_column, links, source_of, united, visible
 from trialdata._options import check_option
 from trialdata._ordering import Order, is_extreme
 
 Expect = Literal["one", "at most one", "many"]
-_MATCHED = "@.matched"
+_OWN, _MATCH = "@.own", "@.match"
 _INCOMING = "@.incoming"
 
 
@@ -53,22 +54,32 @@ def merge(
         raise failure("bad-argument", "merge takes first= or last=, not both")
 
     left, right = _with_like_keys(left, right, keys)
-    right = right.join(left, on=keys, how="semi", maintain_order="left")
+    wanted, positions = distinct_rows(left, keys)
+    right = right.join(wanted, on=keys, how="semi", maintain_order="left")
     if (order := last if first is None else first) is not None:
         right = right.filter(is_extreme(right, by=keys, order=order, last=first is None))
     if expect != "many":
         _refuse_repeats(right, keys, [name for value in added.values() for name in value.meta.root_names()])
-
-    incoming = {name: _INCOMING + name for name in links(right)}
-    theirs = right.with_columns(**added).select(*keys, *added, *incoming, pl.lit(True).alias(_MATCHED))
-    merged = left.join(theirs.rename(incoming), on=keys, how="left", maintain_order="left_right")
-    if expect == "one" and (alone := merged.filter(pl.col(_MATCHED).is_null())).height:
-        message = f"{plural(alone.height, 'record')} of {name_of(left)} found no match in {name_of(right)}"
+    theirs = right.with_columns(**added).select(*added, *links(right))
+    numbered = right.select(keys).with_row_index(_MATCH)
+    if expect == "many":
+        pairs = left.select(keys).with_row_index(_OWN).join(numbered, on=keys, how="left", maintain_order="left_right")
+        return with_rows_of(left[pairs[_OWN]], theirs, pairs[_MATCH])
+    rows = wanted.join(numbered, on=keys, how="left", maintain_order="left")[_MATCH].gather(positions)
+    if expect == "one" and rows.has_nulls():
+        message = f"{plural(rows.null_count(), 'record')} of {name_of(left)} found no match in {name_of(right)}"
         advice = f"Correct {', '.join(keys)}, or supply the record. Left missing: {', '.join(added)}."
-        report(Finding("no-match", "error", message, advice, excerpt(alone, *keys)))
+        report(Finding("no-match", "error", message, advice, excerpt(left, *keys).filter(rows.is_null())))
+    return with_rows_of(left, theirs, rows)
+
+
+def with_rows_of(frame: pl.DataFrame, other: pl.DataFrame, rows: pl.Series) -> pl.DataFrame:
+    """Add to each record the variables and links of the row of `other` at its position in `rows`, if it has one."""
+    incoming = {name: _INCOMING + name for name in links(other)}
+    merged = beside(frame, taken(other.rename(incoming), rows))
     for name, arrived in incoming.items():
         merged = _with_link(merged, arrived, link_column(source_of(name)))
-    return merged.drop(_MATCHED)
+    return merged
 
 
 def _with_link(frame: pl.DataFrame, arrived: str, name: str) -> pl.DataFrame:

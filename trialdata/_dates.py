@@ -1,11 +1,12 @@
 """ISO 8601 text, partial or complete, as dates and times. No time zone ever applies."""
 
 import re
+from collections.abc import Callable
 
 import polars as pl
 
 from trialdata._frames import Column, as_expr
-from trialdata._values import checked, text
+from trialdata._values import converted
 
 _KNOWN_PART = r"^\d{4}(?:-\d\d(?:-\d\d(?:T\d\d(?::\d\d(?::\d\d)?)?)?)?)?"
 _SHAPE = (
@@ -44,11 +45,15 @@ def is_iso8601(iso: pl.Expr) -> pl.Expr:
 
 def valid_iso8601(column: Column) -> pl.Expr:
     """ISO 8601 text as it is. Anything else is an error finding, and is left missing."""
-    iso = text(column)
-    return checked(
-        pl.when(is_iso8601(iso)).then(iso),
-        iso,
-        pl.String,
+    return _from_iso8601(column, lambda iso: iso, pl.String())
+
+
+def _from_iso8601(column: Column, convert: Callable[[pl.Expr], pl.Expr], dtype: pl.DataType) -> pl.Expr:
+    return converted(
+        column,
+        is_iso8601,
+        convert,
+        dtype,
         kind="bad-date",
         problem="that cannot be read as an ISO 8601 date",
         advice="Correct the value, or convert collected dates with sdtm.iso8601.",
@@ -86,13 +91,8 @@ def _bound(values: pl.Series, *, last: bool) -> pl.Series:
     return known.select(following - pl.duration(seconds=1) if last else first).to_series()
 
 
-def _known_to(column: Column, part: str) -> pl.Expr:
-    def convert(iso: pl.Series) -> pl.Series:
-        value = pl.col(iso.name)
-        return iso.to_frame().select(pl.when(precision(value) >= PRECISION[part]).then(earliest(value))).to_series()
-
-    # One batch, so that the check below runs, and reports, once.
-    return valid_iso8601(column).map_batches(convert, return_dtype=pl.Datetime("us"))
+def _known_to(part: str, iso: pl.Expr) -> pl.Expr:
+    return pl.when(precision(iso) >= PRECISION[part]).then(earliest(iso))
 
 
 def date(column: Column) -> pl.Expr:
@@ -101,12 +101,12 @@ def date(column: Column) -> pl.Expr:
     >>> pl.DataFrame({"DTC": ["2024-03-15T12:19", "2024-03"]}).select(date("DTC")).to_series().to_list()
     [datetime.date(2024, 3, 15), None]
     """
-    return _known_to(column, "day").dt.date()
+    return _from_iso8601(column, lambda iso: _known_to("day", iso).dt.date(), pl.Date())
 
 
 def datetime(column: Column) -> pl.Expr:
     """The moment in ISO 8601 text, to the second. Missing unless the minute is known; absent seconds are 00."""
-    return _known_to(column, "minute")
+    return _from_iso8601(column, lambda iso: _known_to("minute", iso), pl.Datetime("us"))
 
 
 def study_day(day: Column, *, reference: Column) -> pl.Expr:

@@ -1,5 +1,6 @@
 """The way in for frames and column names."""
 
+import math
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TypeAlias, Union
@@ -8,6 +9,7 @@ import polars as pl
 
 from trialdata._findings import Finding, TrialError, failure, suggestion
 from trialdata._lineage import links, source_of, visible
+from trialdata._threads import in_parallel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,13 +31,19 @@ def as_frame(data: Frame) -> pl.DataFrame:
         if not is_frame(data):
             raise failure("bad-argument", f"expected a polars or pandas DataFrame, not {type(data).__name__}")
         data = _from_pandas(data)
-    fixes = []
-    for series in data.iter_columns():
-        if series.dtype.is_float() and series.is_nan().any():
-            fixes.append(pl.col(series.name).fill_nan(None))
-        elif series.dtype == pl.String and _may_be_blank(series):
-            fixes.append(pl.when(pl.col(series.name).str.strip_chars() != "").then(series.name))
+    fixes = [fix for fix in in_parallel(_as_null, data.get_columns(), rows=data.height) if fix is not None]
     return data.with_columns(fixes) if fixes else data
+
+
+def _as_null(values: pl.Series) -> pl.Expr | None:
+    """What mends the column, if it may need it. A sum or a minimum tells far faster than a look at each value."""
+    dtype = values.dtype
+    if dtype.is_float() and math.isnan(values.sum()):
+        return pl.col(values.name).fill_nan(None)
+    # Blank text sorts before "!".
+    if dtype == pl.String and isinstance(least := values.min(), str) and least < "!":
+        return pl.when(pl.col(values.name).str.strip_chars() != "").then(values.name)
+    return None
 
 
 def _from_pandas(data: "pd.DataFrame") -> pl.DataFrame:
@@ -46,12 +54,6 @@ def _from_pandas(data: "pd.DataFrame") -> pl.DataFrame:
         mixed = [f"{name} holds {' and '.join(held)}" for name, held in kinds.items() if len(held) > 1]
         message = f"the pandas frame cannot be read: {'; '.join(mixed) or error}"
         raise failure("bad-type", message, "Give each column one type and a name of its own.") from None
-
-
-def _may_be_blank(text: pl.Series) -> bool:
-    # Blank text sorts before "!", and a minimum is much cheaper than stripping every value.
-    least = text.min()
-    return isinstance(least, str) and least < "!"
 
 
 def as_expr(column: Column) -> pl.Expr:

@@ -15,6 +15,8 @@ from pathlib import PurePath
 
 import polars as pl
 
+from trialdata._groups import beside
+
 HIDDEN = "@"
 _LETTERS = "@."
 _SHIFT = "@shift of "
@@ -51,7 +53,7 @@ def visible(frame: pl.DataFrame) -> list[str]:
 def numbered(frame: pl.DataFrame, source: str, rows: Sequence[int] | None = None) -> pl.DataFrame:
     """Make each row point at itself in `source`, in place of any links it had. Rows count from 1 unless given."""
     numbers = pl.int_range(1, frame.height + 1, eager=True) if rows is None else pl.Series(rows)
-    return frame.drop(links(frame)).with_columns(numbers.cast(pl.UInt32).alias(link_column(source)))
+    return beside(frame.drop(links(frame)), [numbers.cast(pl.UInt32).alias(link_column(source))])
 
 
 def united(names: Iterable[str], schema: pl.Schema) -> pl.Expr:

@@ -1,7 +1,7 @@
 """Conversions of a column that report every value they cannot convert."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import polars as pl
@@ -9,6 +9,7 @@ from polars.datatypes import DataTypeClass
 
 from trialdata._findings import Finding, failure, plural, reporter
 from trialdata._frames import Column, as_expr
+from trialdata._groups import distinct_rows, in_pieces_like
 from trialdata._lineage import LINKS, links
 
 
@@ -29,15 +30,45 @@ def checked(
     def inspect(batch: pl.Series) -> pl.Series:
         rows = batch.struct.unnest()
         if rows["bad"].any():
-            records = rows.filter("bad").select(LINKS, pl.lit(name).alias("column"), "value")
-            # A wide form that was made long repeats each of its cells.
-            records = records.unique(maintain_order=True) if links(records) else records
-            report(Finding(kind, "error", f"{name} has {plural(records.height, 'value')} {problem}", advice, records))
+            report(_unusable(rows.filter("bad"), name, kind, problem, advice))
         return rows["result"].cast(dtype)
 
     bad = source.is_not_null() & result.is_null() if bad is None else bad
     together = pl.struct(result.alias("result"), source.alias("value"), bad.alias("bad"), LINKS)
     return together.map_batches(inspect, return_dtype=dtype).alias(name)
+
+
+def converted(
+    column: Column,
+    is_valid: Callable[[pl.Expr], pl.Expr],
+    convert: Callable[[pl.Expr], pl.Expr],
+    dtype: pl.DataType,
+    *,
+    kind: str,
+    problem: str,
+    advice: str,
+) -> pl.Expr:
+    """As `checked`, for what follows from a value's own text. Each distinct value is looked at once."""
+    report, source, value = reporter(), as_expr(column), pl.col("value")
+    name = next(iter(source.meta.root_names()), "value")
+
+    def inspect(batch: pl.Series) -> pl.Series:
+        rows = batch.struct.unnest()
+        distinct, positions = distinct_rows(rows, ["value"])
+        distinct = distinct.select(text("value")).with_columns(bad=value.is_not_null() & ~is_valid(value))
+        if distinct["bad"].any():
+            report(_unusable(rows.with_columns(distinct[positions]).filter("bad"), name, kind, problem, advice))
+        results = distinct.select(convert(pl.when(~pl.col("bad")).then(value)).cast(dtype)).to_series()
+        return in_pieces_like(batch, results.gather(positions))
+
+    return pl.struct(source.alias("value"), LINKS).map_batches(inspect, return_dtype=dtype).alias(name)
+
+
+def _unusable(rows: pl.DataFrame, name: str, kind: str, problem: str, advice: str) -> Finding:
+    records = rows.select(LINKS, pl.lit(name).alias("column"), "value")
+    # A wide form that was made long repeats each of its cells.
+    records = records.unique(maintain_order=True) if links(records) else records
+    return Finding(kind, "error", f"{name} has {plural(records.height, 'value')} {problem}", advice, records)
 
 
 def text(column: Column) -> pl.Expr:
