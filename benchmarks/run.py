@@ -1,6 +1,7 @@
 """Time trialsmith beside its peers, on the same seeded data. `make bench` installs the peers and runs this."""
 
 import argparse
+import compileall
 import os
 import platform
 import tempfile
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import flagship
 from contest import CONTESTS, Inputs, contest
+
+from trialsmith._packages import PACKAGES, ROOT
 
 OF_THE_FLAGSHIP = {"cold": flagship.cold, "reruns": flagship.reruns, "tenfold": flagship.tenfold}
 JOBS = [*CONTESTS, *OF_THE_FLAGSHIP]
@@ -23,6 +26,9 @@ def main() -> None:
     if unknown := [job for job in given.jobs if job not in JOBS]:
         parser.error(f"there is no job {unknown[0]}")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    # As pip does for the peers, and for us in any installation but a checkout.
+    for package in PACKAGES:
+        compileall.compile_dir(Path(ROOT, package), quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         inputs = Inputs(Path(folder), given.scale)
         for job in given.jobs or JOBS:

@@ -57,6 +57,7 @@ from trialdata._lineage import (
 )
 from trialdata._options import check_option
 from trialdata._ordering import Order, as_order, is_extreme, sorted_fully
+from trialdata._threads import in_parallel
 from trialdata._values import checked, number, parsed_number, recode, template, text
 from trialdata._zip import unzipped, zipped
 from trialdata.formats import (
@@ -122,6 +123,7 @@ __all__ = [
     "excerpt",
     "failure",
     "group_numbers",
+    "in_parallel",
     "interval",
     "is_extreme",
     "is_format",

@@ -12,7 +12,7 @@ from qc._datasets.values import Values, values_of
 from qc._datasets.variables import variable_differences
 from qc._items import MOST_LISTED, Group, Item, group_of
 from qc._rules import Rules
-from trialdata import failure, plural, suggestion
+from trialdata import failure, in_parallel, plural, suggestion
 
 _TOPICS = ("PARAMCD", "QNAM", "TESTCD")
 
@@ -33,8 +33,8 @@ def compare_datasets(name: str, a: Side, b: Side, rules: Rules) -> Item:
     others = {key: found for key, found in values.items() if key not in keys}
     pairing = paired({key: values[key] for key in keys}, list(others.values()), rows)
     groups = [*variable_differences(a, b, partial=rules.partial), *pairing.groups]
-    for key, found in others.items():
-        differing = _differing(key, found, pairing, rules)
+    each = in_parallel(lambda found: _differing(found, pairing, rules), others.values(), rows=pairing.pairs.height)
+    for (key, found), differing in zip(others.items(), each, strict=True):
         if rules.lacking and (unbuilt := differing.filter(_is_missing("a")).height):
             not_covered.append(f"{plural(unbuilt, 'missing value')} of {key}, {rules.for_want_of}")
             differing = differing.filter(~_is_missing("a"))
@@ -68,29 +68,34 @@ def _rows_covered(
     a: Side, b: Side, values: Mapping[str, Values], rules: Rules
 ) -> tuple[tuple[pl.Series, pl.Series], Sequence[str]]:
     """The positions of the rows to compare. Only whole parameters are ever left out, so no subject can be."""
-    rows = {side: pl.int_range(found.dataset.frame.height, eager=True) for side, found in (("a", a), ("b", b))}
-    left_out = []
+    every = {
+        side: pl.int_range(found.dataset.frame.height, dtype=pl.UInt32, eager=True)
+        for side, found in (("a", a), ("b", b))
+    }
+    rows, left_out = dict(every), []
     for name in (name for name, found in values.items() if name.endswith(_TOPICS) and found.type == "text"):
         for own, other, allowed, why in (("a", "b", rules.partial, ""), ("b", "a", rules.lacking, rules.for_want_of)):
-            topics, known = getattr(values[name], own)["text"][rows[own]], getattr(values[name], other)["text"]
+            if not allowed:
+                continue
+            topics, known = values[name].of(own, rows[own])["text"], values[name].of(other, every[other])["text"]
             outside = (~topics.is_in(known.implode())).fill_null(False)
-            if allowed and known.count() and outside.any():
+            if known.count() and outside.any():
                 named = ", ".join([*topics.filter(outside).unique().sort(), *filter(None, [why])])
                 left_out.append(f"{plural(int(outside.sum()), 'row')} with {name} {named}")
                 rows[own] = rows[own].filter(~outside)
     return (rows["a"], rows["b"]), left_out
 
 
-def _differing(name: str, values: Values, pairing: Pairing, rules: Rules) -> pl.DataFrame:
-    pairs = pairing.pairs
+def _differing(values: Values, pairing: Pairing, rules: Rules) -> pl.DataFrame:
+    pairs = values.may_differ(pairing.pairs)
     both = pl.concat(
-        [pairs, *(getattr(values, side)[pairs[side]].select(pl.all().name.suffix(f"_{side}")) for side in "ab")],
+        [pairs, *(values.of(side, pairs[side]).select(pl.all().name.suffix(f"_{side}")) for side in "ab")],
         how="horizontal",
     )
     a, b = pl.col("number_a"), pl.col("number_b")
     same = pl.col("text_a").eq_missing(pl.col("text_b"))
     if values.type != "text":
-        same &= rules.within(name, a, b, is_time=values.is_time).fill_null(a.is_null() & b.is_null())
+        same &= rules.within(values.name, a, b, is_time=values.is_time).fill_null(a.is_null() & b.is_null())
     return both.filter(~same)
 
 

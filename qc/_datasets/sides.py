@@ -3,11 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path, PurePath
+from typing import cast
 
 import polars as pl
 from polars.datatypes import DataTypeClass
 
-from trialdata import Dataset, Frame, TrialError, as_frame, failure, name_of, read
+from trialdata import Dataset, Frame, TrialError, failure, letters_column, name_of, read
 
 _TYPES: dict[DataTypeClass, str] = {pl.Date: "date", pl.Datetime: "datetime", pl.Time: "time"}
 
@@ -25,6 +26,10 @@ class Side:
 
     def __getitem__(self, name: str) -> pl.Series:
         return self.dataset.frame[self.names[name]]
+
+    def has_letters(self, name: str) -> bool:
+        """Whether it may have special missing values."""
+        return letters_column(self.names[name]) in self.dataset.frame
 
     def type_of(self, name: str) -> str | None:
         """None where it cannot be known: in a text file, or for an empty column outside SAS."""
@@ -53,7 +58,7 @@ def read_dataset(path: Path, encoding: str | None) -> Dataset:
 
 def side_of(source: Path | Dataset | Frame, encoding: str | None) -> Side:
     given = read_dataset(source, encoding) if isinstance(source, Path) else source
-    dataset = given if isinstance(given, Dataset) else Dataset("", as_frame(given))
+    dataset = given if isinstance(given, Dataset) else Dataset("", cast(pl.DataFrame, given))
     counts = Counter(name.upper() for name in dataset.variables)
     if not counts:
         raise failure("unreadable-file", f"{name_of(dataset.frame)} has no variables")

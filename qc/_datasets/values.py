@@ -1,5 +1,6 @@
 """A variable of two datasets, brought to one form in which its values can be compared."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import polars as pl
@@ -29,9 +30,28 @@ _SAMPLE = 2000
 class Values:
     """Each value is a `number`, as SAS would store it, or else a `text`, or else missing."""
 
+    name: str
     type: str
-    a: pl.DataFrame
-    b: pl.DataFrame
+    sides: Mapping[str, Side]
+    """Under `a` and `b`."""
+
+    def of(self, side: str, rows: pl.Series) -> pl.DataFrame:
+        """The values at these positions. Only those that are asked for are converted."""
+        # SAS pads text with blanks, so its files cannot tell whether a value ends in one.
+        trim = any(each.is_sas for each in self.sides.values())
+        return _converted(self.sides[side], self.name, self.type, rows, trim=trim)
+
+    def may_differ(self, pairs: pl.DataFrame) -> pl.DataFrame:
+        """The pairs of rows, without those whose values are stored alike and so need no converting."""
+        a, b = (side[self.name] for side in self.sides.values())
+        has_letters = any(side.has_letters(self.name) for side in self.sides.values())
+        is_plain = a.dtype.is_numeric() or a.dtype.is_temporal() or a.dtype == pl.String
+        if a.dtype != b.dtype or has_letters or not is_plain:
+            return pairs
+        # The pairs are in the order of A, so if there is one for each of its rows, they are its rows.
+        return pairs.filter(
+            (a if len(a) == pairs.height else a.gather(pairs["a"])).ne_missing(b.rechunk().gather(pairs["b"]))
+        )
 
     @property
     def is_time(self) -> bool:
@@ -48,14 +68,13 @@ class Values:
 
 
 def values_of(name: str, a: Side, b: Side, specified: str | None) -> Values:
-    kind = _type(name, a, b, specified)
-    # SAS pads text with blanks, so its files cannot tell whether a value ends in one.
-    trim = a.is_sas or b.is_sas
-    return Values(kind, *(_converted(side, name, kind, trim=trim) for side in (a, b)))
+    return Values(name, _type(name, a, b, specified), {"a": a, "b": b})
 
 
 def _type(name: str, a: Side, b: Side, specified: str | None) -> str:
     types = {a.type_of(name), b.type_of(name)}
+    if types == {"text"} or (types == {"number"} and a[name].dtype.is_float()):
+        return str(types.pop())
     texts = [_text(side[name].drop_nulls().gather_every(side[name].count() // _SAMPLE + 1)) for side in (a, b)]
     if known := next((kind for kind in ("datetime", "date", "time") if kind in types), None):
         return known
@@ -99,13 +118,15 @@ def _text(values: pl.Series) -> pl.Series:
         raise failure("bad-argument", message, "Make it text or a number.") from None
 
 
-def _converted(side: Side, name: str, kind: str, *, trim: bool) -> pl.DataFrame:
-    values, own = side[name], side.type_of(name)
+def _converted(side: Side, name: str, kind: str, rows: pl.Series, *, trim: bool) -> pl.DataFrame:
+    values, own = side[name].gather(rows), side.type_of(name)
     if kind != "text" and own not in (None, "text"):
         if isinstance(values.dtype, pl.Datetime) and values.dtype.time_zone:
             values = values.dt.convert_time_zone("UTC")
         number = to_sas_numbers(values) * (_DAY if (own, kind) == ("date", "datetime") else 1)
-        return pl.DataFrame({"number": number, "text": "." + side.dataset.special_missing(side.names[name])})
+        if not side.has_letters(name):
+            return number.to_frame("number").with_columns(text=pl.lit(None, pl.String))
+        return pl.DataFrame({"number": number, "text": "." + side.dataset.special_missing(side.names[name])[rows]})
     frame, text = _text(values).to_frame("text"), pl.col("text")
     if kind == "text":
         return frame.select(number=pl.lit(None, pl.Float64), text=text.str.strip_chars_end(" ") if trim else text)
