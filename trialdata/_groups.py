@@ -20,9 +20,7 @@ def group_numbers(frame: pl.DataFrame, by: Sequence[str]) -> Groups:
     numbers, bound, most = np.zeros(frame.height, np.uint32), 1, min(_SPARSE * frame.height, 2**32 - 1)
     for codes, count in in_parallel(_codes, (frame[name] for name in by), rows=frame.height):
         if bound * count <= most:
-            numbers *= np.uint32(count)
-            numbers += codes
-            bound *= count
+            numbers, bound = codes if bound == 1 else numbers * np.uint32(count) + codes, bound * count
         else:
             numbers, bound = _codes(pl.Series(numbers * np.int64(count) + codes))
     return numbers, bound

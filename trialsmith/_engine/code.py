@@ -12,6 +12,7 @@ from trialsmith._packages import PACKAGES, ROOT
 
 # Those that bear on a number or on the bytes of a file.
 _LIBRARIES = ("polars", "numpy", "scipy", "pandas", "statsmodels", "matplotlib", "reportlab", "lxml")
+_DYNAMIC = {"import_module", "__import__", "exec"}
 
 
 @cache
@@ -49,17 +50,26 @@ class StudyCode:
         path = PurePosixPath(file)
         yield from self._modules(path.parent.parts)
         try:
-            nodes = list(ast.walk(ast.parse((self._folder / file).read_bytes())))
+            source = (self._folder / file).read_bytes()
+            tree = ast.parse(source)
         except (SyntaxError, ValueError, OSError):
             return
-        for node in nodes:
+        # An import is a statement, and statements are a small part of a tree.
+        for node in ast.walk(tree) if any(word.encode() in source for word in _DYNAMIC) else _statements(tree):
             if isinstance(node, ast.ImportFrom) and node.level:
                 package = [*path.parts[: -node.level], *(node.module.split(".") if node.module else [])]
                 yield from (module for name in node.names for module in self._modules((*package, name.name)))
-            elif {getattr(node, "id", None), getattr(node, "attr", None)} & {"import_module", "__import__", "exec"}:
+            elif {getattr(node, "id", None), getattr(node, "attr", None)} & _DYNAMIC:
                 yield from (other for other in self._hashes if other.endswith(".py"))
 
     def _modules(self, parts: tuple[str, ...]) -> Iterator[str]:
         """The files that importing this dotted name runs."""
         for stem in ("/".join(parts[:end]) for end in range(1, len(parts) + 1)):
             yield from (name for name in (f"{stem}.py", f"{stem}/__init__.py") if name in self._hashes)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    for block in ("body", "orelse", "handlers", "finalbody", "cases"):
+        for statement in getattr(node, block, ()):
+            yield statement
+            yield from _statements(statement)
