@@ -19,7 +19,7 @@ class Sample:
         """Narrow the sample. `otherwise` names the cause for the rest, as in `AVAL not above 0`."""
         kept = self.frame.filter(condition)
         lost = self.frame.height - kept.height
-        return Sample(kept, {**self.dropped, otherwise: lost}, kept.select(links(kept))) if lost else self
+        return Sample(kept, {**self.dropped, otherwise: lost}, kept[links(kept)]) if lost else self
 
     def account(self) -> dict[str, Any]:
         """The fields of a Result that describe its sample."""
@@ -37,13 +37,13 @@ def complete_cases(data: Frame, variables: Iterable[str], *, numeric: Iterable[s
     names = list(dict.fromkeys([*numbers, *variables]))
     whole = data if isinstance(data, pl.DataFrame) else as_frame(data)
     require(whole, names)
-    frame = as_frame(whole.select(*names, *links(whole)))
+    frame = as_frame(whole[list(dict.fromkeys([*names, *links(whole)]))])
     for name in numbers:
         if not frame.schema[name].is_numeric():
             if frame[name].null_count() < frame.height:
                 raise failure("bad-type", f"{name} must be numeric, but is {frame.schema[name]}", "Convert it first.")
             frame = frame.with_columns(pl.lit(None, pl.Float64).alias(name))
-    sample = Sample(frame, {}, frame.select(links(frame)))
+    sample = Sample(frame, {}, frame[links(frame)])
     for name in names:
         if frame[name].has_nulls():
             sample = sample.keep(pl.col(name).is_not_null(), f"{name} missing")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import polars as pl
@@ -123,22 +124,26 @@ def records_of(lines: Iterable[Line]) -> pl.DataFrame:
 
 
 def _sources(records: pl.DataFrame) -> Iterator[tuple[str | None, list[int], bool, list[str], list[str]]]:
-    unlinked, shifts = records, []
+    # In Python's own lists, for a cell has few records and there are thousands of cells.
+    unlinked: Sequence[int] = range(records.height)
+    shifts, is_first = [], True
     for name in links(records):
-        if records[name].dtype in (pl.String, pl.List(pl.String)):
-            shifts += _distinct(records[name])
+        column = records.get_column(name)
+        values, is_list = column.to_list(), column.dtype == pl.List
+        if column.dtype in (pl.String, pl.List(pl.String)):
+            shifts += _distinct(values, is_list)
             continue
-        link = unlinked[name]
-        main = _distinct(link)
-        if main or unlinked is records:
+        main = _distinct(values if is_first else [values[row] for row in unlinked], is_list)
+        if main or is_first:
             yield source_of(name), main, True, [], []
-        if unlinked is not records and (merged := sorted({*_distinct(records[name])} - {*main})):
+        if not is_first and (merged := sorted({*_distinct(values, is_list)} - {*main})):
             yield source_of(name), merged, False, [], []
-        unlinked = unlinked.filter(link.list.len().fill_null(0) == 0 if link.dtype == pl.List else link.is_null())
-    subjects = _distinct(unlinked["USUBJID"].cast(pl.String)) if "USUBJID" in records.columns else []
-    if subjects or shifts or (unlinked is records and records.width):
+        unlinked, is_first = [row for row in unlinked if values[row] is None or values[row] == []], False
+    has_subjects = unlinked and "USUBJID" in records.columns
+    subjects = _distinct(records["USUBJID"].cast(pl.String)[list(unlinked)].to_list(), False) if has_subjects else []
+    if subjects or shifts or (is_first and records.width):
         yield None, [], True, subjects, shifts
 
 
-def _distinct(values: pl.Series) -> list[Any]:
-    return sorted({*(values.explode() if values.dtype == pl.List else values).drop_nulls().to_list()})
+def _distinct(values: Sequence[Any], is_list: bool) -> list[Any]:
+    return sorted({*(chain.from_iterable(filter(None, values)) if is_list else values)} - {None})

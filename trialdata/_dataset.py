@@ -38,11 +38,11 @@ class Dataset:
 
     @property
     def data(self) -> pl.DataFrame:
-        return self.frame.select(visible(self.frame))
+        return self.frame[visible(self.frame)]
 
     def special_missing(self, variable: str) -> pl.Series:
         """For each record, the letter of its special missing value (`A` for `.A`), or null."""
         letters = letters_column(variable)
         if letters not in self.frame.columns:
-            return pl.repeat(None, self.frame.height, dtype=pl.String, eager=True).alias(variable)
+            return pl.Series(variable, [], pl.String).clear(self.frame.height)
         return self.frame.select(pl.when(pl.col(variable).is_null()).then(letters).alias(variable)).to_series()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -80,16 +81,12 @@ def risk_difference(
     shares = {"mantel-haenszel": n1 * n0 / (n1 + n0), "sample-size": n1 + n0, "equal": np.ones_like(n1)}[weighting]
     shares = shares / shares.sum()
     estimate, z = float(shares @ (p1 - p0)), critical(alpha)
-    se = _sato_se(table, estimate) if sato else _se(table, shares, p1, p0)
+    se = _sato_se(table, estimate) if sato else _se(n1, n0, shares, p1, p0)
     shift = float(1 / n1[0] + 1 / n0[0]) / 2 if correction else 0.0
-    factor = (n1 + n0) / (n1 + n0 - 1) if method == "miettinen-nurminen" else 1.0
-
-    def score_se(difference: float) -> float:
-        return _se(table, shares * np.sqrt(factor), *_restricted(table, difference))
-
-    test_se = score_se(null) if method in _SCORE else se
+    scaled = shares * np.sqrt((n1 + n0) / (n1 + n0 - 1) if method == "miettinen-nurminen" else 1.0)
+    test_se = _score_se(table.x1, n1, table.x0, n0, scaled)(null) if method in _SCORE else se
     if method in ("miettinen-nurminen", "mee"):
-        lower, upper = (_edge(lambda d: abs(estimate - d) <= z * score_se(d), estimate, end) for end in (-1, 1))
+        lower, upper = _score_limits(tuple(map(tuple, (table.x1, n1, table.x0, n0, scaled))), estimate, z)
     elif method == "newcombe":
         lower, upper = _newcombe(table, shares, estimate, alpha, correction)
     elif method == "agresti-caffo":
@@ -110,8 +107,8 @@ def risk_difference(
     return RiskDifference(estimate=estimate, se=se, lower=max(lower, -1.0), upper=min(upper, 1.0), **found)
 
 
-def _se(table: Fourfold, shares: Array, p1: Array, p0: Array) -> float:
-    return math.sqrt(shares**2 @ (p1 * (1 - p1) / table.n1 + p0 * (1 - p0) / table.n0))
+def _se(n1: Array, n0: Array, shares: Array, p1: Array, p0: Array) -> float:
+    return math.sqrt(shares**2 @ (p1 * (1 - p1) / n1 + p0 * (1 - p0) / n0))
 
 
 def _sato_se(table: Fourfold, estimate: float) -> float:
@@ -123,19 +120,31 @@ def _sato_se(table: Fourfold, estimate: float) -> float:
     return math.sqrt(variance) if variance > 1e-15 else 0.0
 
 
-def _restricted(table: Fourfold, difference: float) -> tuple[Array, Array]:
-    """The likeliest proportions that differ by `difference`: the root of Farrington and Manning's cubic."""
-    if difference == 0:
-        pooled = (table.x1 + table.x0) / (table.n1 + table.n0)
-        return pooled, pooled
-    p1, p0, ratio = table.x1 / table.n1, table.x0 / table.n0, table.n0 / table.n1
-    b = -(1 + ratio + p1 + ratio * p0 + difference * (ratio + 2)) / (1 + ratio)
-    c = (difference**2 + difference * (2 * p1 + ratio + 1) + p1 + ratio * p0) / (1 + ratio)
-    d = -p1 * difference * (1 + difference) / (1 + ratio)
-    u = np.sqrt(np.maximum(b**2 / 9 - c / 3, 1e-30))
-    angle = (np.pi + np.arccos(np.clip((b**3 / 27 - b * c / 6 + d / 2) / u**3, -1, 1))) / 3
-    root = np.clip(2 * u * np.cos(angle) - b / 3, max(0, difference), min(1, 1 + difference))
-    return root, np.clip(root - difference, 0, 1)
+@lru_cache(maxsize=4096)
+def _score_limits(strata: tuple[tuple[float, ...], ...], estimate: float, z: float) -> tuple[float, float]:
+    """Kept, for the rows of a table of rare events have few distinct counts."""
+    se = _score_se(*map(np.array, strata))
+    lower, upper = (_edge(lambda d: abs(estimate - d) <= z * se(d), estimate, end) for end in (-1, 1))
+    return lower, upper
+
+
+def _score_se(x1: Array, n1: Array, x0: Array, n0: Array, shares: Array) -> Callable[[float], float]:
+    """The standard error under a difference, at the likeliest proportions that differ by it."""
+    p1, p0, ratio = x1 / n1, x0 / n0, n0 / n1
+
+    def at(difference: float) -> float:
+        if difference == 0:
+            return _se(n1, n0, shares, pooled := (x1 + x0) / (n1 + n0), pooled)
+        # The root of Farrington and Manning's cubic.
+        b = -(1 + ratio + p1 + ratio * p0 + difference * (ratio + 2)) / (1 + ratio)
+        c = (difference**2 + difference * (2 * p1 + ratio + 1) + p1 + ratio * p0) / (1 + ratio)
+        d = -p1 * difference * (1 + difference) / (1 + ratio)
+        u = np.sqrt(np.maximum(b**2 / 9 - c / 3, 1e-30))
+        angle = (np.pi + np.arccos(np.clip((b**3 / 27 - b * c / 6 + d / 2) / u**3, -1, 1))) / 3
+        root = np.clip(2 * u * np.cos(angle) - b / 3, max(0, difference), min(1, 1 + difference))
+        return _se(n1, n0, shares, root, np.clip(root - difference, 0, 1))
+
+    return at
 
 
 def _edge(accepted: Callable[[float], bool], inside: float, outside: float) -> float:

@@ -96,14 +96,14 @@ def compared(
 
 def values_of(result: Result) -> dict[str, float | None]:
     """The statistics of a result that has one row."""
-    values = result.results().select("statistic", "value")
-    if values["statistic"].is_duplicated().any():
+    values = result.results()[["statistic", "value"]].rows()
+    if len(dict(values)) < len(values):
         raise failure(
             "bad-argument",
             f"a cell holds one estimate, and this result has several: {result.method}",
             "Pick one, or use tlf.estimates.",
         )
-    return dict(values.rows())
+    return dict(values)
 
 
 def event_comparisons(test: Test, scope: Scope) -> dict[Path, Cell]:

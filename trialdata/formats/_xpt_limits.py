@@ -40,14 +40,15 @@ def xpt_findings(dataset: Dataset) -> list[Finding]:
     for name, count in Counter(map(str.upper, dataset.variables)).items():
         if count > 1:
             found.append(_refused(f"{dataset.name} has {name} in more than one letter case", "Rename one."))
+    suspects, schema = _suspects(dataset), dataset.frame.schema
     for name, variable in dataset.variables.items():
-        what, dtype = f"{dataset.name}.{name}", dataset.frame.schema[name]
+        what, dtype = f"{dataset.name}.{name}", schema[name]
         found += _name_and_label(name, variable.label, what)
         found += _format(variable.format, dtype, what)
         if is_text(dtype):
-            found += _text(dataset.frame, name, variable.length, what)
+            found += _text(dataset.frame, name, variable.length, what, name in suspects)
         elif dtype.is_numeric():
-            found += _numbers(dataset.frame, name, what)
+            found += _numbers(dataset.frame, name, what) if name in suspects else ()
         elif dtype not in (pl.Date, pl.Datetime, pl.Time):
             found.append(_refused(f"{what} is of type {dtype}", "Make it text, a number, a date or a time."))
     return found or list(_blank_ending(dataset))
@@ -78,13 +79,12 @@ def _format(text: str, dtype: pl.DataType, what: str) -> Iterator[Finding]:
         yield _refused(f"{what} is a {dtype.base_type()}, which format {text} would misread", "Change one of the two.")
 
 
-def _text(frame: pl.DataFrame, name: str, length: int | None, what: str) -> Iterator[Finding]:
+def _text(frame: pl.DataFrame, name: str, length: int | None, what: str, is_suspect: bool) -> Iterator[Finding]:
     if length is not None and not 1 <= length <= MAX_TEXT:
         yield _refused(f"{what} has length {length}", f"Give it 1 to {MAX_TEXT} bytes.")
     value = pl.col(name).cast(pl.String)
     limit = min(length or MAX_TEXT, MAX_TEXT)
-    size = value.str.len_bytes()
-    if not frame.select(((size > limit) | (size > value.str.len_chars())).any()).item():
+    if not is_suspect:
         return
     records = excerpt(frame, name)
     if (long := records.filter(value.str.len_bytes() > limit)).height:
@@ -96,15 +96,28 @@ def _text(frame: pl.DataFrame, name: str, length: int | None, what: str) -> Iter
 
 
 def _numbers(frame: pl.DataFrame, name: str, what: str) -> Iterator[Finding]:
-    if frame.schema[name].is_integer():
-        unfit = pl.col(name).cast(pl.Int128).abs() > _MAX_EXACT_INTEGER
-    else:
-        size = pl.col(name).cast(pl.Float64).abs()
-        unfit = (size >= BEYOND_LARGEST) | ((size > 0) & (size < SMALLEST))
-    if frame.select(unfit.any()).item():
-        records = excerpt(frame, name).filter(unfit)
-        advice = "XPT holds 16 digits, in sizes from 5.4e-79 to 7.2e75. Infinity usually means a division by zero."
-        yield _refused(f"{what} has {plural(records.height, 'value')} that XPT cannot hold", advice, records)
+    records = excerpt(frame, name).filter(_is_unfit(name, frame.schema[name]))
+    advice = "XPT holds 16 digits, in sizes from 5.4e-79 to 7.2e75. Infinity usually means a division by zero."
+    yield _refused(f"{what} has {plural(records.height, 'value')} that XPT cannot hold", advice, records)
+
+
+def _is_unfit(name: str, dtype: pl.DataType) -> pl.Expr:
+    if dtype.is_integer():
+        return pl.col(name).cast(pl.Int128).abs() > _MAX_EXACT_INTEGER
+    size = pl.col(name).cast(pl.Float64).abs()
+    return (size >= BEYOND_LARGEST) | ((size > 0) & (size < SMALLEST))
+
+
+def _suspects(dataset: Dataset) -> set[str]:
+    """The variables with a value to report, found in one pass over all."""
+    tests = []
+    for name, dtype in dataset.data.schema.items():
+        if is_text(dtype):
+            text, limit = pl.col(name).cast(pl.String).str, min(dataset.variables[name].length or MAX_TEXT, MAX_TEXT)
+            tests.append((text.len_bytes() > text.len_chars().clip(upper_bound=max(limit, 0))).any())
+        elif dtype.is_numeric():
+            tests.append(_is_unfit(name, dtype).any())
+    return {found.name for found in dataset.frame.select(tests) if found.item()}
 
 
 def _blank_ending(dataset: Dataset) -> Iterator[Finding]:
