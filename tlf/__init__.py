@@ -18,7 +18,7 @@ from tlf._pages.docx import docx_bytes
 from tlf._pages.html import html_view
 from tlf._pages.measure import printable
 from tlf._pages.model import Document, Heading, PageStyle
-from tlf._pages.notebook import headed, view_css
+from tlf._pages.notebook import headed
 from tlf._pages.pdf import pdf_bytes
 from tlf._pages.plan import paginate
 from tlf._pages.rtf import rtf_bytes
@@ -90,5 +90,4 @@ __all__ = [
     "table",
     "tiered",
     "time_to_event",
-    "view_css",
 ]

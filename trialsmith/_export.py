@@ -21,7 +21,8 @@ from trialdata import (
     stored_length,
     xpt_bytes,
 )
-from trialsmith._study import DOCUMENTS, Study
+from trialsmith._sources import DOCUMENTS
+from trialsmith._study import Study
 
 Standard = Literal["sdtm", "adam"]
 STANDARDS: Mapping[Standard, str] = {"sdtm": "SDTM", "adam": "ADaM"}

@@ -7,9 +7,8 @@ import polars as pl
 
 from trialsmith._engine.folder import Folder
 from trialsmith._engine.store import Made, Store
-from trialsmith._engine.tasks import BINDER
 from trialsmith._hashes import parquet_of
-from trialsmith._record import DONE, REPORT
+from trialsmith._record import BINDER, DONE, REPORT
 from trialsmith._report import State, report_bytes, unfinished_bytes
 
 STATE = "the last state"

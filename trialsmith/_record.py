@@ -9,11 +9,13 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from trialdata import Finding, Severity, plural
 from trialsmith._options import Options
-from trialsmith._settings import FindingRule
+
+if TYPE_CHECKING:
+    from trialsmith._settings import FindingRule
 
 FILE = "run.json"
 REPORT = "report.html"
@@ -21,6 +23,7 @@ QC_REPORT = "qc/report.html"
 FORMAT_VERSION = 1
 Status = Literal["built", "unchanged", "failed", "skipped", "left out", "would run", "may run"]
 _FACTS: Mapping[str, Any] = {"title": None, "population": None, "seed": None, "records": {}, "extracts": [], "code": {}}
+EXPORT, BINDER, CONFORMANCE, QC = "export", "all", "conformance", "qc"
 DONE = ("built", "unchanged")
 
 
@@ -38,7 +41,7 @@ class Judged:
         return not self.accepted and self.finding.severity == severity
 
 
-def judged(finding: Finding, program: str, rules: Sequence[FindingRule]) -> Judged:
+def judged(finding: Finding, program: str, rules: "Sequence[FindingRule]") -> Judged:
     """The last rule that fits decides. A failure is never accepted."""
     fitting = [
         rule

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from trialdata import EXTENSIONS
 from trialsmith._bundled import bundled
-from trialsmith._extracts import extract_hashes
 from trialsmith._hashes import file_hash
 from trialsmith._snapshot import origin_of
-from trialsmith._study import DOCUMENTS
 
+DOCUMENTS = "documents"
 _TITLES = "[Tt][Ii][Tt][Ll][Ee][Ss].*"
 _STUDY_FILES = ("study.toml", "spec.xlsx", _TITLES, "*.py", "spec/**/*", "programs/**/*", f"{DOCUMENTS}/**/*")
 
@@ -55,3 +55,12 @@ def study_hashes(study: Path) -> dict[str, str]:
     paths = {path.relative_to(study) for pattern in _STUDY_FILES for path in study.glob(pattern) if path.is_file()}
     seen = (path for path in paths if not any(part.startswith((".", "~$", "__pycache__")) for part in path.parts))
     return {name: file_hash(study / name) for name in sorted(map(Path.as_posix, seen))}
+
+
+def extract_names(folder: Path) -> list[str]:
+    found = (path.name for path in folder.iterdir() if path.suffix.lower() in EXTENSIONS)
+    return sorted(name for name in found if not name.startswith((".", "~$")))
+
+
+def extract_hashes(folder: Path) -> dict[str, str]:
+    return {name: file_hash(folder / name) for name in extract_names(folder)}

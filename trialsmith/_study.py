@@ -23,7 +23,6 @@ from trialsmith._programs import MARK, RAW, Program, Stage
 from trialsmith._settings import Settings, read_settings
 from trialsmith._titles import read_titles, title_findings, with_titles
 
-DOCUMENTS = "documents"
 _STAGES: Sequence[Stage] = ("step", "sdtm", "adam", "tlf")
 
 

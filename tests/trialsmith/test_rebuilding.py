@@ -1,5 +1,7 @@
 import hashlib
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -187,3 +189,26 @@ def test_a_failed_run_keeps_no_snapshot(ran):
     ran.edit("programs/tlf/l_ae.py", "SAFFL", "SAFL")
     assert "was not kept" in ran.run("--snapshot", "a").stdout
     assert not (ran.out / "snapshots").exists()
+
+
+def test_a_run_with_nothing_to_do_leaves_the_same_bytes_whether_or_not_it_loads_the_study(starter, fixed_time):
+    starter.edit("raw/ae.csv", "-2025", "-20x5")
+    starter.run()
+    quick = starter.run()
+    left = starter.files()
+    (starter.out / ".trialsmith/tasks/the state of rest").unlink()
+    thorough = starter.run()
+    assert (quick.exit_code, quick.stdout) == (1, thorough.stdout)
+    assert sorted(quick.stderr.splitlines()) == sorted(thorough.stderr.splitlines())
+    assert left == starter.files()
+
+
+def test_a_run_with_nothing_to_do_loads_no_program_and_no_statistics(starter):
+    starter.run()
+    program = (
+        "import sys, trialsmith; trialsmith.run(sys.argv[1]); print({'biostat', 'tlf', 'pydantic'} & {*sys.modules})"
+    )
+    printed = subprocess.run(
+        [sys.executable, "-c", program, starter.folder], capture_output=True, text=True, check=True
+    )
+    assert printed.stdout.strip() == "set()"

@@ -21,11 +21,6 @@ _RESET = """
 """
 
 
-def view_css() -> str:
-    """The style of what `html_view` returns."""
-    return files(__package__).joinpath("view.css").read_text(encoding="utf-8")
-
-
 def headed(output: _Shown, heading: Heading, style: PageStyle) -> _Shown:
     """The same output, to be shown with the titles and margins of its study's pages."""
     return replace(output, _setting=(heading, style))
@@ -35,4 +30,5 @@ def notebook_html(output: Output) -> str:
     heading, style = output._setting or (Heading(title="", number="", protocol="", created=now()), PageStyle())
     document = paginate(output, heading, style)
     document = document if output._setting else replace(document, header=(), footer=())
-    return f"<style>\n{view_css()}{_RESET}</style>{html_view(output, document)}"
+    css = files(__package__).joinpath("view.css").read_text(encoding="utf-8")
+    return f"<style>\n{css}{_RESET}</style>{html_view(output, document)}"

@@ -9,14 +9,16 @@ from trialsmith._engine.code import StudyCode, toolkit_hash
 from trialsmith._engine.job import Setup
 from trialsmith._engine.spec_use import is_spec_part, part_hashes
 from trialsmith._engine.store import Made
-from trialsmith._engine.tasks import BINDER, CONFORMANCE, DEFINES, EXPORT, Task, makers_of
+from trialsmith._engine.tasks import DEFINES, Task, makers_of
 from trialsmith._extracts import Extracts
 from trialsmith._hashes import file_hash, hash_of
 from trialsmith._products import Provenance
 from trialsmith._programs import RAW, Program
 from trialsmith._qc_stage import hashes_of
+from trialsmith._record import BINDER, CONFORMANCE, EXPORT
 from trialsmith._settings import FILE
-from trialsmith._study import DOCUMENTS, Study
+from trialsmith._sources import DOCUMENTS
+from trialsmith._study import Study
 
 _NAMED = 3
 # The sections of study.toml that only some tasks read. Any other counts for all.

@@ -14,11 +14,11 @@ from trialsmith._engine.folder import Folder
 from trialsmith._engine.isolation import isolated
 from trialsmith._engine.job import Job, Setup
 from trialsmith._engine.store import Made
-from trialsmith._engine.tasks import BINDER, Task, makers_of, with_their_needs
+from trialsmith._engine.tasks import Task, makers_of, with_their_needs
 from trialsmith._engine.verdicts import filed
 from trialsmith._hashes import hash_of
 from trialsmith._products import Provenance
-from trialsmith._record import Judged, Outcome, Status, log_of
+from trialsmith._record import BINDER, Judged, Outcome, Status, log_of
 from trialsmith._study import Study
 
 # What the export may carry over is not worth keeping when these have changed.

@@ -7,11 +7,12 @@ from typing import Any
 from trialdata import link_table, plural
 from trialsmith._conformance import conformance
 from trialsmith._engine.job import Job
-from trialsmith._engine.tasks import BINDER, CONFORMANCE, DEFINES, EXPORT
+from trialsmith._engine.tasks import DEFINES
 from trialsmith._export import Published, as_exported, dataset_files, definition_files
 from trialsmith._hashes import hash_of, parquet_of, sha256
 from trialsmith._products import LINEAGE, Product, binder
 from trialsmith._qc_stage import checked
+from trialsmith._record import BINDER, CONFORMANCE, EXPORT
 from trialsmith._study import Study
 
 

@@ -58,6 +58,9 @@ class Store:
         except Exception:
             return None
 
+    def remembers(self, name: str) -> bool:
+        return (self.folder / "tasks" / name).is_file()
+
     def remember(self, name: str, value: Any) -> None:
         write_bytes(self.folder / "tasks" / name, pickle.dumps(value))
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from trialdata import failure, suggestion
 from trialsmith._export import STANDARDS
 from trialsmith._programs import RAW, Program
+from trialsmith._record import BINDER, CONFORMANCE, EXPORT, QC
 from trialsmith._study import Study
 
-EXPORT, BINDER, CONFORMANCE, QC = "export", "all", "conformance", "qc"
 DEFINES = {f"{standard}_define": standard for standard in STANDARDS}
 _STAGES = (EXPORT, BINDER, CONFORMANCE, QC, *DEFINES)
 GIVEN = ("spec", "treatments")

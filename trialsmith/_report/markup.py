@@ -1,6 +1,6 @@
 """HTML in which text stays text. Loading a template engine would take most of the time of a run with nothing to do."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from html import escape
 from typing import TypeAlias
@@ -16,7 +16,16 @@ class Html(str):
 def joined(content: Content) -> Html:
     if isinstance(content, Html):
         return content
-    return Html(escape(content) if isinstance(content, str) else "".join(map(joined, content or ())))
+    return Html(escape(content) if isinstance(content, str) else "".join(_pieces(content)))
+
+
+def _pieces(content: Content) -> Iterator[str]:
+    """Without joining them on the way, for a report holds megabytes of pictures."""
+    if isinstance(content, str):
+        yield content if isinstance(content, Html) else escape(content)
+    else:
+        for part in content or ():
+            yield from _pieces(part)
 
 
 def tag(name: str, /, *content: Content, **attributes: str | float | bool | None) -> Html:
@@ -30,7 +39,7 @@ def tag(name: str, /, *content: Content, **attributes: str | float | bool | None
     for key, value in attributes.items():
         if value is not None and value is not False:
             opening += f' {key.replace("_", "-")}="{"" if value is True else escape(str(value))}"'
-    return Html(f"<{opening}>{joined(content)}</{name}>")
+    return Html("".join([f"<{opening}>", *_pieces(content), f"</{name}>"]))
 
 
 def table(look: str, heads: Sequence[str], rows: Iterable[Html]) -> Html:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
 
-from tlf import view_css
+from trialsmith._packages import ROOT
 from trialsmith._report.changes import change_summary, changes
 from trialsmith._report.comparison import State, compared
 from trialsmith._report.contents import outputs, program_list, titles_of, whole_files
@@ -14,6 +14,9 @@ from trialsmith._report.markup import Content, Html, badge, joined, moment, page
 from trialsmith._report.problems import checks, failures, findings
 from trialsmith._report.record import Entry, programs
 from trialsmith._report.verdict import conditions_of, headline, verdict
+
+# By its path, since importing tlf would slow a run with nothing to do.
+_VIEW_STYLE = Path(ROOT, "tlf", "_pages", "view.css")
 
 
 def report_bytes(record: Entry, out: Path, views: Mapping[str, str], before: State | None, after: State) -> bytes:
@@ -63,8 +66,8 @@ def _heading(study: str, time: str) -> Html:
     return tag("h1", study, " ", tag("span.quiet", f"run of {moment(time)}"))
 
 
-def _asset(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+def _asset(name: str | Path) -> str:
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
 
 
 def _page(title: str, body: Content, script: str) -> bytes:
@@ -76,7 +79,7 @@ def _page(title: str, body: Content, script: str) -> bytes:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
         tag("title", title),
-        f"<style>\n{view_css()}{_asset('report.css')}</style>\n</head>\n<body>",
+        f"<style>\n{_asset(_VIEW_STYLE)}{_asset('report.css')}</style>\n</head>\n<body>",
         joined(body),
         f"<script>{script}</script>" if script else "",
         "</body>\n</html>\n",
