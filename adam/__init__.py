@@ -7,8 +7,10 @@ from adam._impute_dates import impute_date
 from adam._occurrences import flag_occurrences, query, treatment_emergent
 from adam._qualifiers import add_qualifiers
 from adam._records import add_copies, flag_first, flag_last
+from adam._stays import nights
 from adam._subjects import add_disposition, add_treatment_dates, add_treatments, pooled_site
 from adam._time_to_event import Source, time_to_event
+from adam._utilities import add_utility, health_state
 from adam._values import add_baseline, add_change, numeric_result, range_indicator, score, shift
 from adam._windows import Window, add_windows, carry_forward
 from biostat import round
@@ -28,6 +30,7 @@ __all__ = [
     "add_qualifiers",
     "add_treatment_dates",
     "add_treatments",
+    "add_utility",
     "add_windows",
     "age",
     "below",
@@ -42,10 +45,12 @@ __all__ = [
     "flag_occurrences",
     "group",
     "has",
+    "health_state",
     "impute",
     "impute_date",
     "interval",
     "merge",
+    "nights",
     "numeric_result",
     "pooled_site",
     "query",

@@ -67,15 +67,19 @@ def add_disposition(
     return frame.with_columns(pl.col("EOSSTT").fill_null("ONGOING"))
 
 
-def pooled_site(*, minimum: int, into: str, per: str | None = None, site: str = "SITEID") -> pl.Expr:
+def pooled_site(
+    *, minimum: int, into: str, per: str | None = None, where: pl.Expr | None = None, site: str = "SITEID"
+) -> pl.Expr:
     """The site, or `into` if it has fewer than `minimum` subjects: in all, or in any one group of `per`.
 
-    A group that is absent from a site counts as too few.
+    Only subjects who meet `where` are counted, and the others follow their site. A group that is absent from a site
+    counts as too few.
     """
+    counted = pl.col(site).is_not_null() & (True if where is None else where.fill_null(False))
     if per is None:
-        enough = pl.len().over(site) >= minimum
+        enough = counted.sum().over(site) >= minimum
     else:
-        arm = pl.col(per)
-        large_arms = arm.filter(pl.col(per).len().over(per) >= minimum).drop_nulls().n_unique().over(site)
-        enough = large_arms == arm.drop_nulls().n_unique()
+        arm = pl.when(counted).then(per)
+        large_arms = pl.when(counted.sum().over(site, per) >= minimum).then(arm).drop_nulls().n_unique().over(site)
+        enough = (large_arms > 0) & (large_arms == arm.drop_nulls().n_unique())
     return pl.when(enough).then(pl.col(site)).otherwise(pl.lit(into))

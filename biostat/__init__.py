@@ -10,7 +10,7 @@ from biostat._continuous._ranks import RankSum, hodges_lehmann, rank_sum, signed
 from biostat._continuous._t_test import TTest, t_test
 from biostat._estimates import Estimate, Estimates, HypothesisTest
 from biostat._imputation import Imputations, impute
-from biostat._models._counts import negative_binomial, poisson, zero_inflated
+from biostat._models._counts import negative_binomial, overdispersion_test, poisson, zero_inflated
 from biostat._models._fit import ModelFit
 from biostat._models._glmm import glmm
 from biostat._models._likelihood import LikelihoodFit
@@ -86,6 +86,7 @@ __all__ = [
     "nca",
     "negative_binomial",
     "odds_ratio",
+    "overdispersion_test",
     "percentile",
     "poisson",
     "power_log_rank",

@@ -10,6 +10,7 @@ import polars as pl
 from biostat._arms import codes, numbers
 from biostat._estimates import Estimates
 from biostat._inference import Alternative, Array
+from biostat._models._results import ModelEstimate
 from biostat._result import Entry
 from biostat._rubin import Pooled, rubin
 from biostat._sample import Sample, complete_cases
@@ -51,10 +52,16 @@ class Imputations(Estimates):
         alternative: Alternative = "two-sided",
         alpha: float = 0.05,
     ) -> Pooled:
-        """Analyse each completed frame, and combine by `rubin`. The analysis returns anything with estimate and se."""
+        """Analyse each completed frame, and combine by `rubin`. The analysis returns anything with estimate and se.
+
+        With `log` it returns a ratio, such as a model's `exponentiated()` difference.
+        """
         rows, names = [], {}
         for found in map(analysis, self.frames()):
-            rows.append((found.estimate, found.se))
+            se = found.se
+            if log and isinstance(found, ModelEstimate) and se is not None and found.estimate:
+                se /= found.estimate  # a model gives the ratio's own SE, by the delta method
+            rows.append((found.estimate, se))
             names = {name: getattr(found, name, None) for name in ("group", "reference")}
         table = pl.DataFrame(rows, schema={"estimate": pl.Float64, "se": pl.Float64}, orient="row")
         pooled = rubin(table, df=df, log=log, null=null, alternative=alternative, alpha=alpha)
@@ -73,6 +80,7 @@ def impute(
     method: Method = "regression",
     donors: int = 5,
     chained: bool = False,
+    delta: float | str | None = None,
     minimum: float | str | None = None,
     maximum: float | str | None = None,
 ) -> Imputations:
@@ -83,8 +91,9 @@ def impute(
     value of one of the `donors` records whose fitted values are nearest to the prediction.
 
     A predictor that is text, or is named in `classes`, is categorical. A record that lacks a predictor is not filled,
-    and is counted in `dropped`. Draws are cut at `minimum` and `maximum`, each a number or a column. The same seed
-    gives the same values whatever the order of the rows, but not SAS's values.
+    and is counted in `dropped`. `delta` is added to each draw (MNAR ADJUST with SHIFT=), which is then cut at `minimum`
+    and `maximum`. Each is a number or a column, so a delta can be for one arm. The same seed gives the same values
+    whatever the order of the rows, but not SAS's values.
     """
     check_option("method", method, Method)
     for option, value, least in (("m", m, 1), ("donors", donors, 1), ("seed", seed, 0)):
@@ -95,7 +104,7 @@ def impute(
         raise failure("bad-argument", "give at least one variable to impute, and none that is also a predictor")
     whole = as_frame(data)
     require(whole, [*names, *terms])
-    for name in [*names, *(bound for bound in (minimum, maximum) if isinstance(bound, str))]:
+    for name in [*names, *(bound for bound in (delta, minimum, maximum) if isinstance(bound, str))]:
         numbers(complete_cases(whole, [], numeric=[name]), name)
     sample = Sample(sorted_fully(whole.with_row_index(_ROW), visible(whole)[:1]), {}, whole.select(links(whole)))
     for name in terms:
@@ -109,7 +118,7 @@ def impute(
     fixed = np.column_stack(
         [np.ones(len(values)), *(_columns(sample, name, name in as_names(classes)) for name in terms)]
     )
-    low, high = (_bound(sample, bound, none) for bound, none in ((minimum, -np.inf), (maximum, np.inf)))
+    shift, low, high = (_bound(sample, *given) for given in ((delta, 0), (minimum, -np.inf), (maximum, np.inf)))
     random, draws, reason = np.random.default_rng(seed), [], None
     rounds = 1 + _BURN_IN * (chained and len(names) > 1)
     try:
@@ -119,7 +128,7 @@ def impute(
                 design = np.column_stack([fixed, np.delete(filled, column, axis=1) if turn else filled[:, :column]])
                 gaps = missing[:, column]
                 drawn = _draw(design, values[:, column], gaps, random, 0 if method == "regression" else donors)
-                filled[gaps, column] = np.clip(drawn, low[gaps], high[gaps])
+                filled[gaps, column] = np.clip(drawn + shift[gaps], low[gaps], high[gaps])
             draws.append(filled)
     except _NotEstimableError as error:
         reason = str(error)
@@ -128,7 +137,8 @@ def impute(
     how = method if method == "regression" else f"{method} ({donors} donors)"
     return Imputations(
         method=f"Multiple imputation by {'chained' if chained else 'monotone'} {how}"
-        + f"{' on ' + ', '.join(terms) if terms else ''}, with seed {seed}",
+        + f"{' on ' + ', '.join(terms) if terms else ''}, with seed {seed}"
+        + ("" if delta is None else f", shifted by {delta}"),
         reason=reason,
         m=m,
         _data=whole,

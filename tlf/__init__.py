@@ -3,6 +3,7 @@
 from tlf._ars import Reported, ars_bytes
 from tlf._body import Figure, Listing, Output, Table, cell_records
 from tlf._conventions import Conventions, following
+from tlf._figures.bars import bar_plot
 from tlf._figures.box import box_plot
 from tlf._figures.curves import cdf_plot, line_plot
 from tlf._figures.flow import flow_diagram
@@ -28,6 +29,7 @@ from tlf._rows.estimates import estimates, inference, row
 from tlf._rows.incidence import incidence
 from tlf._rows.limits import exact_limits
 from tlf._rows.sections import each, section
+from tlf._rows.side_by_side import side_by_side
 from tlf._rows.summaries import by_visit, summary
 from tlf._rows.tiers import Tiered, tiered
 from tlf._rows.time_to_event import cumulative_incidence, time_to_event
@@ -49,6 +51,7 @@ __all__ = [
     "Table",
     "Tiered",
     "ars_bytes",
+    "bar_plot",
     "box_plot",
     "by_visit",
     "cdf_plot",
@@ -82,6 +85,7 @@ __all__ = [
     "scatter_plot",
     "section",
     "shift",
+    "side_by_side",
     "subject_plot",
     "subjects",
     "summary",

@@ -6,6 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from biostat._estimates import HypothesisTest
+from biostat._inference import chi_square_p
 from biostat._models._answers import Solution
 from biostat._models._count_likelihood import CountModel
 from biostat._models._design import Design
@@ -84,6 +86,26 @@ def zero_inflated(
     check_option("family", family, Family)
     terms = str(zero).strip().removeprefix("~")
     return _regress(data, formula, family, terms, offset, None, robust, subject, classes, reference, alpha)
+
+
+def overdispersion_test(poisson: LikelihoodFit, negative_binomial: LikelihoodFit) -> HypothesisTest:
+    """The likelihood-ratio test of k = 0, which chooses between two fits of one model, zero-inflated or not.
+
+    k cannot be negative, so p is half the upper tail of chi-square on 1 df.
+    """
+    fits = (poisson, negative_binomial)
+    plain, dispersed = (
+        (fit.n, fit._solution.design.terms, fit.zero and fit.zero._solution.design.terms) for fit in fits
+    )
+    if poisson.dispersion or not negative_binomial.dispersion or plain != dispersed:
+        advice = "Give the Poisson fit, and then the negative binomial fit of the same terms to the same records."
+        raise failure("bad-argument", "the two fits must differ in the dispersion alone", advice)
+    method = "Likelihood-ratio test of k = 0, with half the upper tail of chi-square on 1 df"
+    shared: Numbers = {"method": method, "n": poisson.n, "dropped": poisson.dropped, "records": poisson.records}
+    if poisson.log_likelihood is None or negative_binomial.log_likelihood is None:
+        return HypothesisTest(reason=next(fit.reason for fit in fits if fit.log_likelihood is None), **shared)
+    statistic = max(0.0, 2 * (negative_binomial.log_likelihood - poisson.log_likelihood))
+    return HypothesisTest(statistic=statistic, df=1, p=chi_square_p(statistic, 1) / 2, **shared)
 
 
 def _regress(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import polars as pl
 
@@ -17,6 +17,8 @@ from trialdata import Frame, check_option, failure
 
 if TYPE_CHECKING:
     from tlf._body import Canvas
+
+Details: TypeAlias = Mapping[str, pl.Expr | tuple[pl.Expr, str]]
 
 
 @dataclass(frozen=True)
@@ -33,20 +35,27 @@ def flow_diagram(
     *,
     by: str,
     split: str,
-    reasons: Mapping[str, tuple[str, str]] | None = None,
+    reasons: Mapping[str, tuple[str, str | None]] | None = None,
     aside: Mapping[str, str] | None = None,
+    details: Mapping[str, Details] | None = None,
     footnotes: Sequence[str] = (),
 ) -> Figure:
     """A box for each of `stages`, counting those of the stage before who meet its condition (None for all of them).
 
     After the stage `split`, each arm of `by` has a column. Those who do not reach a stage are counted beside the arrow,
-    so the boxes always add up. `reasons` gives a stage a heading for them and the variable that says why, as in
+    so the boxes always add up. `reasons` gives a stage a heading for them and any variable that says why, as in
     `{"Randomised": ("Screen failure", "SCRFREAS")}`. `aside` puts a last box under each arm for what is no stage:
     `{"Discontinued": "DCSREAS"}` counts the arm's subjects who have a value, by that value.
+
+    `details` gives a stage's box further lines, each counting those in it who meet a condition; a variable after the
+    condition adds their reasons: `{"Day 30": {"Lost": (col("FUST30") == "LOST", "FURS30")}}`. Those of `split` go into
+    each arm's first box.
     """
     check_option("split", split, list(stages))
     for stage in reasons or {}:
         check_option("reasons", stage, list(stages))
+    for stage in details or {}:
+        check_option("details", stage, list(stages))
     plot = Plot(subjects, None, None, None, None)
     if plot.scope.data["USUBJID"].is_duplicated().any():
         raise failure(
@@ -55,12 +64,24 @@ def flow_diagram(
     if plot.scope.data.is_empty():
         return plot.empty(footnotes)
 
-    def counted(path: tuple[str, ...], column: str, scope: Scope, why: str | None = None) -> str:
+    def counted(
+        path: tuple[str, ...], column: str, scope: Scope, why: str | None = None, more: Details | None = None
+    ) -> str:
         def n(part: Scope, *row: str) -> str:
             return plot.add((*path, *row), (column,), part.count(part.data, scope.data.height, template="{n}")).text()
 
-        groups = [(text or "No reason given", part) for text, part in ordered_groups(scope, why)] if why else []
-        return "\n".join([f"{path[-1]} (n = {n(scope)})", *(f"{text}: {n(part, text)}" for text, part in groups)])
+        def by_reason(whole: Scope, variable: str | None, *row: str) -> list[str]:
+            groups = ordered_groups(whole, variable) if variable else ()
+            named = ((text or "No reason given", part) for text, part in groups)
+            return [f"{text}: {n(part, *row, text)}" for text, part in named]
+
+        lines = [f"{path[-1]} (n = {n(scope)})", *by_reason(scope, why)]
+        for label, detail in (more or {}).items():
+            condition, variable = detail if isinstance(detail, tuple) else (detail, None)
+            part = scope.where(condition)
+            line, listed = f"{label}: {n(part, label)}", "; ".join(by_reason(part, variable, label))
+            lines.append(f"{line} ({listed})" if listed else line)
+        return "\n".join(lines)
 
     def followed(scope: Scope, names: Sequence[str], column: str) -> tuple[list[_Box], Scope]:
         boxes = []
@@ -70,7 +91,8 @@ def flow_diagram(
                 gone, scope = scope.where(~condition.fill_null(False)), scope.where(condition)
                 heading, why = (reasons or {}).get(name, ("Excluded", None))
                 left = counted((name, heading), column, gone, why) if gone.data.height else ""
-            boxes.append(_Box(counted((name,), column, scope), left))
+            more = None if name == split else (details or {}).get(name)
+            boxes.append(_Box(counted((name,), column, scope, more=more), left))
         return boxes, scope
 
     names, parting = list(stages), list(stages).index(split) + 1
@@ -78,7 +100,8 @@ def flow_diagram(
     branches = []
     for text, members in ordered_groups(allocated, by):
         arm = text or f"{by} missing"
-        boxes = [_Box(counted((arm,), arm, members)), *followed(members, names[parting:], arm)[0]]
+        first = _Box(counted((arm,), arm, members, more=(details or {}).get(split)))
+        boxes = [first, *followed(members, names[parting:], arm)[0]]
         for label, why in (aside or {}).items():
             boxes.append(_Box(counted((label,), arm, members.where(pl.col(why).is_not_null()), why), joined=False))
         branches.append(boxes)
@@ -89,11 +112,14 @@ def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Ca
     """Heights are in lines of text, from the top. Widths are fractions of the whole."""
     (width, height), share = room(canvas), 1 / max(len(branches), 1)
 
+    # With nobody to count beside their arrows, the arms' boxes take that room too.
+    centre, stretch = (0.22, 1.0) if any(box.left for boxes in branches for box in boxes) else (0.5, 2.2)
+
     def fitted(box: _Box, span: float) -> _Box:
         return replace(box, text=wrapped(box.text, 0.4 * span * width), left=wrapped(box.left, 0.5 * span * width))
 
     rows = [[(0.5, 0.8, fitted(box, 0.8))] for box in trunk] + [
-        [((place + 0.22) * share, share, fitted(box, share)) for place, box in enumerate(row)]
+        [((place + centre) * share, stretch * share, fitted(box, stretch * share)) for place, box in enumerate(row)]
         for row in zip(*branches, strict=True)
     ]
     gaps = [max(2.2, *(count_lines(box.left) + 1.2 for *_, box in row)) for row in rows]

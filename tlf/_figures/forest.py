@@ -11,9 +11,10 @@ from tlf._figures.axes import GUIDE, Scale, close_axes, open_axes
 from tlf._figures.drawing import Drawing, message
 from tlf._figures.fitting import count_lines, font_size, room, shrunk, widest, wrapped
 from tlf._figures.printed import INTERVAL, cell_of, notes_on
+from tlf._notes import not_estimable_note
 from tlf._numbers import Digits
-from tlf._results import Line, Path
-from trialdata import failure, plural
+from tlf._results import Cell, Line, Path
+from trialdata import check_option, failure, plural
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,12 +24,14 @@ if TYPE_CHECKING:
 Forest: TypeAlias = Mapping[str, "Result | Forest"]
 # One wild limit must not squeeze all the other rows: a log axis ends this factor beyond the furthest estimate.
 _FURTHEST = 10
+_INTERACTION = "Interaction p"
 
 
 def forest_plot(
     rows: Forest,
     *,
     columns: Mapping[str, str] | None = None,
+    interactions: Mapping[str, Result] | None = None,
     heading: str = "Hazard ratio (95% CI)",
     reference: float | None = 1,
     log_x: bool = True,
@@ -37,11 +40,13 @@ def forest_plot(
     sides: tuple[str, str] | None = None,
     decimals: Mapping[str, Digits] | None = None,
     footnotes: Sequence[str] = (),
+    method_notes: bool = True,
 ) -> Figure:
     """A row for each result, with its estimate and limits drawn and printed. A nested mapping is a heading with rows.
 
     `columns` prints more of each result, as in `{"N": "{n}"}`. `sides` labels the left and the right of `reference`.
-    An arrow marks a limit that is off the axis, which `x_range` can fix.
+    `interactions` gives a heading its test, whose p-value is printed beside it. An arrow marks a limit that is off the
+    axis, which `x_range` can fix. Without `method_notes`, your `footnotes` alone name the methods.
     """
     numbers = current().numbers.with_decimals(decimals)
     if log_x and any(value is not None and value <= 0 for value in (reference, *(x_range or ()))):
@@ -56,14 +61,20 @@ def forest_plot(
         for path, result in _flattened(rows, ())
     ]
     intervals = [_interval(line, heading) for line in lines if line.cells]
+    for name, test in (interactions or {}).items():
+        check_option("interactions", name, [line.path[-1] for line in lines if (heading,) not in line.cells])
+        tested: dict[Path, Cell] = {(_INTERACTION,): cell_of(test, name, "{p}", numbers)}
+        lines = [Line(line.path, tested) if line.path[-1] == name and not line.cells else line for line in lines]
     if not intervals:
         return Figure(_draw=message(numbers.no_records), footnotes=footnotes)
     low, high = x_range or _range(intervals, reference, log_x)
     off = sum(estimate is not None and not low <= estimate <= high for _, estimate, _ in intervals)
     omissions = [f"Not drawn: {plural(off, 'estimate')} off the axis."] if off else []
     cut = any(value is not None and not low <= value <= high for interval in intervals for value in interval)
-    notes = [*notes_on(lines, numbers), *(["An arrow marks a limit that is off the axis."] if cut else [])]
-    forest = _Forest(lines, list(templates), heading, Scale(x_label, log_x), (low, high), reference, sides)
+    notes = notes_on(lines, numbers) if method_notes else not_estimable_note(lines, numbers)
+    notes += ["An arrow marks a limit that is off the axis."] if cut else []
+    heads = [*templates, *([_INTERACTION] if interactions else [])]
+    forest = _Forest(lines, heads, heading, Scale(x_label, log_x), (low, high), reference, sides)
     return Figure(_draw=Drawing(forest.draw, (), omissions), _lines=lines, footnotes=[*footnotes, *notes, *omissions])
 
 
@@ -111,7 +122,9 @@ class _Forest:
     def draw(self, canvas: "Canvas") -> None:
         (width, height), em = room(canvas), font_size()
         labels = [wrapped(line.path[-1], 0.35 * width) for line in self.lines]
-        texts = [[line.cells[head,].text() if line.cells else "" for line in self.lines] for head in self.heads]
+        texts = [
+            [line.cells[head,].text() if (head,) in line.cells else "" for line in self.lines] for head in self.heads
+        ]
         heads = [
             wrapped(head, max(widest(column), 0.2 * width)) for head, column in zip(self.heads, texts, strict=True)
         ]
@@ -141,10 +154,12 @@ class _Forest:
             write(head, 1, 0, middle, ha="center", va="bottom", weight="bold")
         for row, line in enumerate(self.lines):
             y = sum(heights[:row]) + heights[row] / 2
-            write(labels[row], 0, y, indents[row] - left, weight="normal" if line.cells else "bold")
-            if line.cells:
-                for column, middle in zip(texts, middles, strict=True):
+            estimated = (self.heading,) in line.cells
+            write(labels[row], 0, y, indents[row] - left, weight="normal" if estimated else "bold")
+            for column, middle in zip(texts, middles, strict=True):
+                if column[row]:
                     write(column[row], 1, y, middle, ha="center")
+            if estimated:
                 self._draw_interval(axes, y, *_interval(line, self.heading))
         if self.reference is not None:
             axes.axvline(self.reference, **GUIDE)
