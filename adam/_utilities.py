@@ -38,18 +38,18 @@ def health_state(dimensions: Sequence[str], *, item: str = "QSTESTCD", value: st
     return pl.concat_str(map(level, dimensions))
 
 
-def add_utility(data: Frame, value_set: Frame | None, *, state: str = "EQSTATE", advice: str = "") -> pl.DataFrame:
+def add_utility(data: Frame, value_set: Frame | None, *, state: str = "EQSTATE", absent: str = "") -> pl.DataFrame:
     """Add AVAL: the utility of each record's health `state`, from a table with the columns `state` and `utility`.
 
     A value set that also has `sex` or `age_band` (`55-64`, `65+`) is matched by SEX and AGE too. A record that it does
     not cover is an error finding. Value sets have owners, so a study may come without: for None, AVAL is missing, and a
-    warning gives your `advice` on where to get it.
+    warning gives your words for why it is `absent`, and where to get it.
     """
     frame = as_frame(data)
     require(frame, [state])
     if value_set is None:
-        message = f"there is no value set, so the utility is missing in {plural(frame.height, 'record')}"
-        report(Finding("no-value-set", "warning", message, advice))
+        message = f"the utility is missing in {plural(frame.height, 'record')}. {absent or 'There is no value set.'}"
+        report(Finding("no-value-set", "warning", message.removesuffix(".")))
         return frame.with_columns(AVAL=pl.lit(None, pl.Float64))
     table = as_frame(value_set)
     require(table, ["state", "utility"])

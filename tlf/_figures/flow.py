@@ -1,5 +1,6 @@
 """The flow of participants through a trial, counted from their records."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -27,6 +28,7 @@ class _Box:
     left: str = ""
     """Who left on the way here."""
     joined: bool = True
+    detailed: bool = False
 
 
 def flow_diagram(
@@ -92,7 +94,7 @@ def flow_diagram(
                 heading, why = (reasons or {}).get(name, ("Excluded", None))
                 left = counted((name, heading), column, gone, why) if gone.data.height else ""
             more = None if name == split else (details or {}).get(name)
-            boxes.append(_Box(counted((name,), column, scope, more=more), left))
+            boxes.append(_Box(counted((name,), column, scope, more=more), left, detailed=bool(more)))
         return boxes, scope
 
     names, parting = list(stages), list(stages).index(split) + 1
@@ -100,7 +102,8 @@ def flow_diagram(
     branches = []
     for text, members in ordered_groups(allocated, by):
         arm = text or f"{by} missing"
-        first = _Box(counted((arm,), arm, members, more=(details or {}).get(split)))
+        more = (details or {}).get(split)
+        first = _Box(counted((arm,), arm, members, more=more), detailed=bool(more))
         boxes = [first, *followed(members, names[parting:], arm)[0]]
         for label, why in (aside or {}).items():
             boxes.append(_Box(counted((label,), arm, members.where(pl.col(why).is_not_null()), why), joined=False))
@@ -108,25 +111,57 @@ def flow_diagram(
     return Figure(_draw=Drawing(partial(_draw, trunk, branches)), _lines=plot.lines(), footnotes=footnotes)
 
 
-def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Canvas") -> None:
-    """Heights are in lines of text, from the top. Widths are fractions of the whole."""
-    (width, height), share = room(canvas), 1 / max(len(branches), 1)
+@dataclass(frozen=True)
+class _Placed:
+    """Widths are fractions of the whole. A box may reach further to one side of its arrows."""
 
-    # With nobody to count beside their arrows, the arms' boxes take that room too.
-    centre, stretch = (0.22, 1.0) if any(box.left for boxes in branches for box in boxes) else (0.5, 2.2)
+    box: _Box
+    arrow: float
+    sides: tuple[float, float]
+    beside: tuple[float, float]
+    """Where those who left may be written."""
 
-    def fitted(box: _Box, span: float) -> _Box:
-        return replace(box, text=wrapped(box.text, 0.4 * span * width), left=wrapped(box.left, 0.5 * span * width))
+    def fitted(self, width: float) -> "_Placed":
+        text = _broken(self.box.text, 0.94 * (self.sides[1] - self.sides[0]) * width)
+        left = _broken(self.box.left, (self.beside[1] - self.beside[0]) * width)
+        return replace(self, box=replace(self.box, text=text, left=left))
 
-    rows = [[(0.5, 0.8, fitted(box, 0.8))] for box in trunk] + [
-        [((place + centre) * share, stretch * share, fitted(box, stretch * share)) for place, box in enumerate(row)]
-        for row in zip(*branches, strict=True)
+
+def _broken(text: str, width: float) -> str:
+    """A count stays with the word before it."""
+    tied = re.sub(r"(?<=:) (?=\d)|(?<=\(n) |(?<=\(n =) ", "\xa0", text)
+    return wrapped(tied, width).replace("\xa0", " ")
+
+
+def _placed(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]]) -> list[list[_Placed]]:
+    share, leavers = 1 / max(len(branches), 1), any(box.left for boxes in branches for box in boxes)
+    detailed = any(box.detailed for boxes in branches for box in boxes)
+
+    def in_arm(place: int, box: _Box) -> _Placed:
+        # Details need the whole column. With nobody to count beside the arrows, these then run down its middle.
+        arrow, right = (0.48, 0.95) if detailed and not leavers else (0.22, 0.95 if box.detailed else 0.43)
+        x, *edges = ((place + part) * share for part in (arrow, 0.01, right, 0.46, 0.96))
+        return _Placed(box, x, (edges[0], edges[1]), (edges[2], edges[3]))
+
+    return [
+        *([_Placed(box, 0.5, (0.332, 0.668), (0.692, 0.99))] for box in trunk),
+        *([in_arm(place, box) for place, box in enumerate(row)] for row in zip(*branches, strict=True)),
     ]
-    gaps = [max(2.2, *(count_lines(box.left) + 1.2 for *_, box in row)) for row in rows]
-    gaps[0] = 0.5 if not trunk[0].left else gaps[0]
-    talls = [max(count_lines(box.text) for *_, box in row) + 0.8 for row in rows]
-    needed = sum(gaps) + sum(talls) + 0.5
-    size = shrunk(0.97 * height / (needed * LEADING * font_size()))
+
+
+def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Canvas") -> None:
+    """Heights are in lines of text, from the top."""
+    width, height = room(canvas)
+    # Smaller text breaks into fewer lines, so the size is found by trying.
+    for percent in range(100, 20, -4):
+        rows = [[each.fitted(100 * width / percent) for each in row] for row in _placed(trunk, branches)]
+        gaps = [max(2.2, *(count_lines(each.box.left) + 1.2 for each in row)) for row in rows]
+        gaps[0] = 0.5 if not trunk[0].left else gaps[0]
+        talls = [max(count_lines(each.box.text) for each in row) + 0.8 for row in rows]
+        needed = sum(gaps) + sum(talls) + 0.5
+        if (fits := 0.97 * height / (needed * LEADING * font_size())) >= percent / 100:
+            break
+    text: dict[str, Any] = {"va": "center", "size": shrunk(fits, percent / 100), "linespacing": 1.15}
     axes = canvas.subplots()
     axes.set_axis_off()
     axes.set(xlim=(0, 1), ylim=(needed, 0))
@@ -134,10 +169,10 @@ def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Ca
     bottom = 0.0
     for index, (row, gap, tall) in enumerate(zip(rows, gaps, talls, strict=True)):
         top, middle, parts = bottom + gap, bottom + gap / 2, index == len(trunk)
-        for x, span, box in row:
-            sides = [x - 0.21 * span, x + 0.21 * span]
+        for each in row:
+            x, box = each.arrow, each.box
             axes.fill_between(
-                sides,
+                each.sides,
                 top,
                 top + tall,
                 facecolor="0.95",
@@ -145,13 +180,13 @@ def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Ca
                 linewidth=0.8,
                 linestyle="-" if box.joined else "--",
             )
-            axes.text(x, top + tall / 2, box.text, ha="center", va="center", size=size)
+            axes.text(sum(each.sides) / 2, top + tall / 2, box.text, ha="center", **text)
             if parts:
                 axes.plot([0.5, 0.5, x], [bottom, middle, middle], color="black", linewidth=0.8)
             if index and box.joined:
                 axes.annotate("", (x, top), (x, middle if parts else bottom), arrowprops=arrow)
             if box.left:
-                axes.annotate("", (x + 0.23 * span, middle), (x, middle), arrowprops=arrow)
+                axes.annotate("", (each.beside[0] - 0.006, middle), (x, middle), arrowprops=arrow)
                 frame = {"facecolor": "white", "linewidth": 0.6, "pad": 3}
-                axes.text(x + 0.24 * span, middle, box.left, va="center", size=size, bbox=frame)
+                axes.text(each.beside[0], middle, box.left, bbox=frame, **text)
         bottom = top + tall

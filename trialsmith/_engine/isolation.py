@@ -20,6 +20,8 @@ from trialsmith._record import log_of
 # Loading the libraries and the study does not count against a program's own limit.
 _TIME_TO_START = 300
 _LONGEST_LOG = 1_000_000
+# Jobs run side by side, where threads of linear algebra that wait for each other make a model fit many times slower.
+_ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 class _Worker:
@@ -32,6 +34,7 @@ class _Worker:
             stdout=subprocess.PIPE,
             stderr=self._log,
             env={
+                **_ONE_THREAD,
                 **os.environ,
                 "PYTHONPATH": path,
                 "PYTHONIOENCODING": "utf-8",
@@ -49,7 +52,7 @@ class _Worker:
         assert self._process.stdin
         self.run = job.setup.id
         try:
-            pickle.dump(pickle.dumps((job, dict(os.environ), Path.cwd(), sys.path)), self._process.stdin)
+            pickle.dump(pickle.dumps((job, {**_ONE_THREAD, **os.environ}, Path.cwd(), sys.path)), self._process.stdin)
             self._process.stdin.flush()
             made = self._answer(_TIME_TO_START) or self._answer(job.time_limit)
             assert made

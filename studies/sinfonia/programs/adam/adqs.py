@@ -28,7 +28,7 @@ def adqs(
     states = adam.summarize(qs, by=FORM, where=col("QSCAT") == "EQ-5D-5L", EQSTATE=state).drop_nulls("EQSTATE")
     states = in_itt(states, adsl, "SURGDT", "AGE", "SEX")
     utilities = [
-        adam.add_utility(states, value_set, advice=where_to_get(code)).with_columns(PARAMCD=lit(code))
+        adam.add_utility(states, value_set, absent=where_to_get(code)).with_columns(PARAMCD=lit(code))
         for code, value_set in {"EQDSU": raw_dsu_uk, "EQCW": raw_crosswalk_uk}.items()
     ]
     out_of_window = (

@@ -36,8 +36,9 @@ LOGISTIC = (
 def count_model(family: Family) -> str:
     name = "Poisson" if family == "poisson" else "negative binomial"
     return (
-        f"{FAMILIES[family]}: zero-inflated {name} regression on {TERMS}, with no site in the zero part. The incidence "
-        "rate ratio (IRR) is that of the count part, and the odds ratio (OR) that of a structural zero, with Wald limits."
+        f"{FAMILIES[family]}: zero-inflated {name} regression on {TERMS}, with no site in the zero part. "
+        "The incidence rate ratio (IRR) is that of the count part, and the odds ratio (OR) that of a structural zero. "
+        "Limits and p-values are Wald's."
     )
 
 

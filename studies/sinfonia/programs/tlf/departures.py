@@ -39,7 +39,8 @@ def l_nonadherence(adsl: DataFrame, ex: DataFrame, adex: DataFrame) -> tlf.Listi
     notes = [
         "ICE 1: given the other arm's drug. ICE 2: dose outside the protocol. ICE 3: given no reversal drug. "
         "Unchecked: the weight or an amount is missing. Accepted: by the trial management group.",
-        "Doses per kg are of the allocated drug: sugammadex in mg, and neostigmine in mcg. Limits are tested to 6 decimals.",
+        "Doses per kg are of the allocated drug: sugammadex in mg, and neostigmine in mcg. "
+        "The limits are tested on values with 6 decimals.",
     ]
     decimals = {"Weight (kg)": 1, "First dose per kg": 2, "Total per kg": 2}
     return tlf.listing(subjects, columns, by="SITE", decimals=decimals, footnotes=notes)

@@ -39,9 +39,11 @@ def t_dah30_model(adsl: DataFrame, adeff: DataFrame, family: Family) -> tlf.Tabl
     ratios = {name: ratio(fit) for name, fit in fits.items()}
 
     def statistic(label: str, name: str, decimals: int) -> tlf.Rows:
-        return tlf.row(
-            label, {head: {name: getattr(fit, name)} for head, fit in fits.items()}, f"{{{name}:{decimals}}}"
-        )
+        found = {
+            head: biostat.Estimate(method=fit.method, records=fit.records, n=fit.n, estimate=getattr(fit, name))
+            for head, fit in fits.items()
+        }
+        return tlf.row(label, found, f"{{estimate:{decimals}}}")
 
     rows = [
         tlf.side_by_side(*(size("Participants in the model", records, name) for name in fits)),
@@ -79,7 +81,7 @@ def t_dah30(adsl: DataFrame, adeff: DataFrame, family: Family) -> tlf.Table:
         summary("AVAL", OUTCOMES["DAH30"], 2),
         tlf.subjects("Missing", ~KNOWN, cell="{n}"),
         tlf.subjects("With 0 days", col("AVAL") == 0, among=KNOWN),
-        *comparison(records, family),
+        tlf.section("Sugammadex against neostigmine", *comparison(records, family)),
     ]
     return by_arm(adsl, records, rows, f"{OF_KNOWN} {DIRECTION}", T_TEST, count_model(family))
 
@@ -89,6 +91,7 @@ def f_dah30(adsl: DataFrame, adeff: DataFrame) -> tlf.Figure:
     return tlf.bar_plot(
         outcome(adsl, adeff, "DAH30"),
         by="TRT01P",
+        where=KNOWN,
         levels=range(31),
         x_label=OUTCOMES["DAH30"],
         y_label="Participants (%)",

@@ -53,6 +53,7 @@ def display(code: str, family: Family) -> tuple[str, int, list[str]]:
 def t_subgroups(adsl: DataFrame, adeff: DataFrame, family: Family, spec: Spec) -> tlf.Table:
     def page(code: str) -> tlf.Table:
         records, (measure, decimals, notes) = outcome(adsl, adeff, code), display(code, family)
+        heading = f"{measure} (95% CI)"
 
         def level(name: str, value: str, found: biostat.ModelEstimate) -> tlf.Rows:
             observed = (
@@ -61,13 +62,13 @@ def t_subgroups(adsl: DataFrame, adeff: DataFrame, family: Family, spec: Spec) -
                 else {"Events (%)": tlf.subjects(value, EVENT, among=KNOWN)}
             )
             by_arm = tlf.side_by_side({"n": tlf.subjects(value, KNOWN, cell="{n}"), **observed})
-            estimate = tlf.row(value, {f"{measure} (95% CI)": found}, interval(decimals))
+            estimate = tlf.row(value, {heading: found}, interval(decimals))
             return tlf.section("", tlf.side_by_side(by_arm, estimate), where=col(name) == value)
 
         rows = [
             tlf.side_by_side(
                 tlf.section(label, *(level(name, value, each) for value, each in found.ratios.items())),
-                tlf.row(label, {"Interaction p": found.interaction}, "{p}"),
+                tlf.row(label, {heading: "", "Interaction p": found.interaction}, "{p}"),
                 size(label, found.model.records, "Method, n in the model", f"{found.model.method}, {{n}}"),
             )
             for name, found in subgroups(records, code, family, spec).items()
