@@ -1,6 +1,6 @@
 """The sub-study of sensitisation."""
 
-from polars import DataFrame, col, max_horizontal
+from polars import DataFrame, Float64, col, max_horizontal
 
 from trialsmith import Spec, adam, dataset
 
@@ -20,9 +20,9 @@ ASSAYS = {
 @dataset
 def adsub(adsl: DataFrame, fa: DataFrame, lb: DataFrame, spec: Spec) -> DataFrame:
     members = adsl.filter(SUBFL="Y").with_columns(TRTP="TRT01P")
-    score = col("FASTRESC").replace_strict(SCORES, default=None, return_dtype=float)
+    score = col("FASTRESC").replace_strict(SCORES, default=None, return_dtype=Float64)
     results = {name: score.filter(col("FATESTCD") == test).max() for name, test in CLINIC.items()}
-    visits = adam.summarize(fa, where=col("VISIT") == "Sub-study", FADTC=col("FADTC").max(), **results)
+    visits = adam.summarize(fa, by="USUBJID", where=col("VISIT") == "Sub-study", FADTC=col("FADTC").max(), **results)
     seen = adam.merge(members, visits, "FADTC", *CLINIC).with_columns(SKIN=max_horizontal("PRICK", "DERMAL"))
 
     def with_assay(subjects: DataFrame, code: str) -> DataFrame:

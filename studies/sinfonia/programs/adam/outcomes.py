@@ -80,7 +80,7 @@ def complications(subjects: DataFrame, ce: DataFrame) -> list[DataFrame]:
         for code, term in COMPLICATIONS.items()
     ]
     each = {code: col("EVENT").filter(col("CETERM") == term).first() for code, term in COMPLICATIONS.items()}
-    together = adam.summarize(answers, where=col("CETERM").is_in(list(COMPLICATIONS.values())), **each)
+    together = adam.summarize(answers, by="USUBJID", where=col("CETERM").is_in(list(COMPLICATIONS.values())), **each)
     # One yes decides; without one, an unanswered part leaves the whole unknown.
     return [*parts, parameter(adam.merge(subjects, together, PPC=any_horizontal(list(each))), "PPC")]
 

@@ -1,6 +1,6 @@
 """Listings of departures from the protocol."""
 
-from polars import DataFrame, col, concat_str, format, lit, when
+from polars import DataFrame, Expr, col, concat_str, format, lit, when
 
 from trialsmith import adam, output, tlf
 
@@ -25,7 +25,7 @@ def l_nonadherence(adsl: DataFrame, ex: DataFrame, adex: DataFrame) -> tlf.Listi
         .pipe(adam.merge, adex, TOTKG="AVAL", where=col("PARAMCD") == "TOTKG")
         .with_columns(SITE="Site " + col("SITEID"))
     )
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Participant": PARTICIPANT,
         "Allocated": "TRT01P",
         "Weight (kg)": "WEIGHTBL",
@@ -49,7 +49,7 @@ def l_nonadherence(adsl: DataFrame, ex: DataFrame, adex: DataFrame) -> tlf.Listi
 @output("Protocol deviations and violations", number="16.2.2", population="RANDFL")
 def l_deviations(adsl: DataFrame, dv: DataFrame, suppdv: DataFrame) -> tlf.Listing:
     reports = adam.add_qualifiers(dv, suppdv, "DVCAPA").pipe(adam.merge, adsl, "TRT01P")
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Participant": PARTICIPANT,
         "Allocated": "TRT01P",
         "Date": "DVSTDTC",

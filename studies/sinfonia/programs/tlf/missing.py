@@ -54,9 +54,9 @@ def t_dah30_missing(adsl: DataFrame, adeff: DataFrame, family: Family) -> tlf.Ta
     scenarios: dict[str, Expr] = {
         "All best": BEST,
         "All worst": lit(0),
-        "Sugammadex worst, neostigmine best": when(ARM == SUG).then(0).otherwise(BEST),
-        "Neostigmine worst, sugammadex best": when(ARM == NEO).then(0).otherwise(BEST),
-        **{f"Delta = {delta}": (typical - delta * (ARM == SUG)).clip(lower_bound=1) for delta in range(0, 21, 5)},
+        "Sugammadex worst, neostigmine best": when(ARM.eq(SUG)).then(0).otherwise(BEST),
+        "Neostigmine worst, sugammadex best": when(ARM.eq(NEO)).then(0).otherwise(BEST),
+        **{f"Delta = {delta}": (typical - delta * ARM.eq(SUG)).clip(lower_bound=1) for delta in range(0, 21, 5)},
     }
     imputed = biostat.impute(
         records,
@@ -87,7 +87,7 @@ def t_dah30_missing(adsl: DataFrame, adeff: DataFrame, family: Family) -> tlf.Ta
 @output("Secondary outcomes: sensitivity to missing data", number="14.2.3.3", population="ITTFL")
 def t_secondary_missing(adsl: DataFrame, adeff: DataFrame, adqs: DataFrame) -> tlf.Table:
     def worst(code: str, arm: str) -> tlf.Rows:
-        filled = outcome(adsl, adeff, code).with_columns(col("AVAL").fill_null((arm == ARM).cast(float)))
+        filled = outcome(adsl, adeff, code).with_columns(col("AVAL").fill_null(ARM.eq(arm).cast(float)))
         return odds_ratio(f"{arm} worst", logistic(filled))
 
     whole, label = outcome(adsl, adqs, "QOR15").filter(ANL01FL="Y", ANSWERS=15), "Forms with all 15 answers"

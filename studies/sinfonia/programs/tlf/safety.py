@@ -1,6 +1,6 @@
 """Serious adverse events."""
 
-from polars import DataFrame, col, concat_str, lit, when
+from polars import DataFrame, Expr, col, concat_str, lit, when
 
 from trialsmith import Spec, adam, output, tlf
 
@@ -68,7 +68,7 @@ def l_sae(adae: DataFrame, fa: DataFrame) -> tlf.Listing:
     event = ["USUBJID", "AESPID"]
     listed = adam.summarize(symptoms(fa), by=event, SYMPTOMS=col("FAORRES").sort_by("FASPID").str.join("; "))
     criteria = (when(col(name) == "Y").then(lit(label)) for name, label in CRITERIA.items())
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Participant": PARTICIPANT,
         "Allocated": "TRTP",
         "Given first": "TRTA",
