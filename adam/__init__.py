@@ -2,10 +2,13 @@
 
 from adam._columns import above, age, below, completed_months, duration, flag, group, has, total, yes_no
 from adam._criteria import Criterion, add_criteria
+from adam._ecg import qtc
 from adam._impute import impute
 from adam._impute_dates import impute_date
 from adam._occurrences import flag_occurrences, query, treatment_emergent
+from adam._periods import add_periods, assign_periods
 from adam._qualifiers import add_qualifiers
+from adam._readings import window_means
 from adam._records import add_copies, flag_first, flag_last
 from adam._subjects import add_disposition, add_treatment_dates, add_treatments, pooled_site
 from adam._time_to_event import Source, time_to_event
@@ -25,11 +28,13 @@ __all__ = [
     "add_copies",
     "add_criteria",
     "add_disposition",
+    "add_periods",
     "add_qualifiers",
     "add_treatment_dates",
     "add_treatments",
     "add_windows",
     "age",
+    "assign_periods",
     "below",
     "carry_forward",
     "completed_months",
@@ -48,6 +53,7 @@ __all__ = [
     "merge",
     "numeric_result",
     "pooled_site",
+    "qtc",
     "query",
     "range_indicator",
     "recode",
@@ -60,5 +66,6 @@ __all__ = [
     "time_to_event",
     "total",
     "treatment_emergent",
+    "window_means",
     "yes_no",
 ]

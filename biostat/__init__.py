@@ -6,6 +6,7 @@ from biostat._categorical._proportion import Proportion, proportion
 from biostat._categorical._ratios import breslow_day, odds_ratio, relative_risk
 from biostat._categorical._risk_difference import RiskDifference, risk_difference
 from biostat._continuous._descriptive import GeometricMean, Summary, geometric_mean, mean, percentile, summary
+from biostat._continuous._lowess import lowess
 from biostat._continuous._ranks import RankSum, hodges_lehmann, rank_sum, signed_rank
 from biostat._continuous._t_test import TTest, t_test
 from biostat._estimates import Estimate, Estimates, HypothesisTest
@@ -80,6 +81,7 @@ __all__ = [
     "linear_model",
     "log_rank",
     "logistic",
+    "lowess",
     "mean",
     "mixed_model",
     "mmrm",

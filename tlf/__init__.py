@@ -11,6 +11,7 @@ from tlf._figures.kaplan_meier import cif_plot, km_plot
 from tlf._figures.panel import panels
 from tlf._figures.profile import profile_plot, subject_plot
 from tlf._figures.scatter import scatter_plot
+from tlf._figures.schedule import schedule_plot
 from tlf._layout import layout
 from tlf._listing import listing
 from tlf._numbers import Numbers
@@ -80,6 +81,7 @@ __all__ = [
     "row",
     "rtf_bytes",
     "scatter_plot",
+    "schedule_plot",
     "section",
     "shift",
     "subject_plot",

@@ -14,13 +14,16 @@ from trialdata import failure
 
 Digits = int | str
 _DIGITS = re.compile(r"\+?\d{1,2}|[1-9]\d?s")
+_P_VALUES = ("p", "adjusted_p")
+# Degrees of freedom that come from an iteration are whole only to its tolerance.
+_WHOLE = 1e-5
 _DEFAULT_DIGITS: dict[str, Digits] = {
     **dict.fromkeys(["N", "n", "missing", "events", "censored", "at_risk"], 0),
     **dict.fromkeys(["min", "max"], "+0"),
     **dict.fromkeys(["mean", "median", "q1", "q3"], "+1"),
     **dict.fromkeys(["sd", "se"], "+2"),
     **dict.fromkeys(["percent", "cv", "df"], 1),
-    "p": 3,
+    **dict.fromkeys(_P_VALUES, 3),
 }
 _OTHER_DIGITS = 2
 _SUMMARY = {"n": "{n}", "Mean (SD)": "{mean} ({sd})", "Median": "{median}", "Min, max": "{min}, {max}"}
@@ -69,11 +72,12 @@ class Numbers:
         places = int(digits) + (precision if digits.startswith("+") else 0)
         if self.whole_100 and statistic in ("percent", "cv", "estimate", "lower", "upper") and math.isclose(value, 100):
             return "100"
-        if statistic == "p" and (biostat.round(value, places) == 0 if self.round_small_p else value < 10.0**-places):
+        is_p = statistic in _P_VALUES
+        if is_p and (biostat.round(value, places) == 0 if self.round_small_p else value < 10.0**-places):
             return f"<{10.0**-places:.{places}f}"
-        if statistic == "p" and self.cap_p and value > 1 - 10.0**-places:
+        if is_p and self.cap_p and value > 1 - 10.0**-places:
             return f">{1 - 10.0**-places:.{places}f}"
-        return fixed(value, 0 if statistic.endswith("df") and value % 1 == 0 else places)
+        return fixed(value, 0 if statistic.endswith("df") and abs(value - round(value)) < _WHOLE else places)
 
 
 def fixed(value: float, places: int) -> str:

@@ -1,5 +1,6 @@
 """From ADSL and the records to the columns of an output."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -27,6 +28,8 @@ def opening_scope(
     conventions = current()
     conventions = replace(conventions, numbers=conventions.numbers.with_decimals(decimals))
     subjects = as_frame(adsl)
+    if copied := by in ("TRTP", "TRTA") and by not in subjects.columns and f"TRT01{by[-1]}" in subjects.columns:
+        subjects = _by_treatment(subjects, str(by))
     require(subjects, ["USUBJID", *filter(None, [by])])
     heads: dict[str, str] = {}
     if by is None:
@@ -45,7 +48,7 @@ def opening_scope(
 
     texts = heads | ({total_name: total_name} if total_name else {})
     scope = Scope(subjects, subjects, subjects, by or _EVERYONE, list(heads), total_name, texts, {}, conventions)
-    scope = scope.with_population(subjects)
+    scope = replace(scope, copied=copied).with_population(subjects)
     if data is not None:
         scope = scope.with_data(as_frame(data))
         scope = scope if arms is None else replace(scope, data=scope.data.filter(pl.col(scope.by).is_in(arms)))
@@ -53,6 +56,13 @@ def opening_scope(
     if by is not None:
         _report_unplaced(scope)
     return replace(scope, whole=scope.data)
+
+
+def _by_treatment(adsl: pl.DataFrame, by: str) -> pl.DataFrame:
+    """A copy of a subject for each treatment of the periods, TRTxxP or TRTxxA; or one copy with none."""
+    periods = [pl.col(name).cast(pl.String) for name in adsl.columns if re.fullmatch(rf"TRT\d\d{by[-1]}", name)]
+    given = pl.concat_list(periods).list.drop_nulls().list.unique(maintain_order=True)
+    return adsl.with_columns(pl.when(given.list.len() > 0).then(given).otherwise([None]).alias(by)).explode(by)
 
 
 def _report_unplaced(scope: Scope) -> None:

@@ -31,6 +31,8 @@ class Scope:
     filters: tuple[str, ...] = ()
     pool: "Scope | None" = None
     """On one page of a table that has a page per subset: the same scope over all the pages."""
+    copied: bool = False
+    """Whether `data` are the subjects of a crossover, of whom each arm has a copy."""
 
     def columns(self, frame: pl.DataFrame | None = None) -> Iterator[tuple[str, pl.DataFrame]]:
         """Each column with its records."""
@@ -38,7 +40,7 @@ class Scope:
         for arm in self.arms:
             yield arm, frame.filter(frame[self.by] == arm)
         if self.total:
-            yield self.total, frame
+            yield self.total, frame.unique("USUBJID", keep="first", maintain_order=True) if self.copied else frame
 
     def where(self, condition: pl.Expr | None) -> "Scope":
         if condition is None:
@@ -79,10 +81,12 @@ class Scope:
                 raise failure("missing-column", message, f"Add {self.by} to it.")
             data = data.join(arms, on="USUBJID", maintain_order="left")
         data = data.cast({self.by: pl.String})
-        return replace(self, data=data, whole=pool.data if pool else data, pool=pool)
+        return replace(self, data=data, whole=pool.data if pool else data, pool=pool, copied=False)
 
     def precision(self, variable: str, given: Precision = None) -> int:
         """The decimals of the measurement: as given, or judged on all the records of the parameters in scope."""
+        if isinstance(given, Mapping) and variable in given:
+            return given[variable]
         if isinstance(given, Mapping):
             require(self.data, ["PARAMCD"])
             given = max((given[code] for code in self.data["PARAMCD"].unique() if code in given), default=None)

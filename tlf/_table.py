@@ -36,6 +36,9 @@ def table(
     `total` adds a column for all, and may give its name. `arms` picks and orders the columns, and leaves the other
     subjects out. `stub` heads the row labels, and `decimals` overrides the study's, as in `{"p": 4}`.
 
+    In a crossover, `by="TRTA"` puts a subject in the column of each treatment in TRT01A, TRT02A and so on, and a record
+    in that of its own TRTA; likewise TRTP. The total counts a subject once.
+
     `per`, a variable of `adsl`, repeats the table on new pages for each of its values, with the same rows and its own
     N. A table that describes no subjects, made of `row` blocks, needs no `adsl`.
     """

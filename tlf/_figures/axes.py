@@ -1,7 +1,7 @@
 """Axes in the one style: linear, logarithmic, or of categories."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,8 @@ class Scale:
     log: bool = False
     categories: Sequence[str] | None = None
     """Their texts. They stand at 0, 1, 2 and so on."""
+    ticks: Mapping[float, str] | None = None
+    """On an axis of numbers: those to label, with their texts."""
 
 
 def open_axes(canvas: "Canvas", x: Scale, y: Scale, *, taken: float = 0) -> "Axes":
@@ -39,6 +41,8 @@ def open_axes(canvas: "Canvas", x: Scale, y: Scale, *, taken: float = 0) -> "Axe
         axes.set_xscale("log")
     if y.log:
         axes.set_yscale("log")
+    if x.ticks:
+        axes.set_xticks(list(x.ticks), list(x.ticks.values()))
     if x.categories is not None:
         _name_categories(axes, x.categories, slot(canvas, len(x.categories)))
     return axes

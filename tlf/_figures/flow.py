@@ -1,9 +1,10 @@
 """The flow of participants through a trial, counted from their records."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import polars as pl
 
@@ -18,6 +19,8 @@ from trialdata import Frame, check_option, failure
 if TYPE_CHECKING:
     from tlf._body import Canvas
 
+Details: TypeAlias = Mapping[str, pl.Expr | tuple[pl.Expr, str]]
+
 
 @dataclass(frozen=True)
 class _Box:
@@ -25,6 +28,7 @@ class _Box:
     left: str = ""
     """Who left on the way here."""
     joined: bool = True
+    detailed: bool = False
 
 
 def flow_diagram(
@@ -33,20 +37,27 @@ def flow_diagram(
     *,
     by: str,
     split: str,
-    reasons: Mapping[str, tuple[str, str]] | None = None,
+    reasons: Mapping[str, tuple[str, str | None]] | None = None,
     aside: Mapping[str, str] | None = None,
+    details: Mapping[str, Details] | None = None,
     footnotes: Sequence[str] = (),
 ) -> Figure:
     """A box for each of `stages`, counting those of the stage before who meet its condition (None for all of them).
 
     After the stage `split`, each arm of `by` has a column. Those who do not reach a stage are counted beside the arrow,
-    so the boxes always add up. `reasons` gives a stage a heading for them and the variable that says why, as in
+    so the boxes always add up. `reasons` gives a stage a heading for them and any variable that says why, as in
     `{"Randomised": ("Screen failure", "SCRFREAS")}`. `aside` puts a last box under each arm for what is no stage:
     `{"Discontinued": "DCSREAS"}` counts the arm's subjects who have a value, by that value.
+
+    `details` gives a stage's box further lines, each counting those in it who meet a condition; a variable after the
+    condition adds their reasons: `{"Day 30": {"Lost": (col("FUST30") == "LOST", "FURS30")}}`. Those of `split` go into
+    each arm's first box.
     """
     check_option("split", split, list(stages))
     for stage in reasons or {}:
         check_option("reasons", stage, list(stages))
+    for stage in details or {}:
+        check_option("details", stage, list(stages))
     plot = Plot(subjects, None, None, None, None)
     if plot.scope.data["USUBJID"].is_duplicated().any():
         raise failure(
@@ -55,12 +66,24 @@ def flow_diagram(
     if plot.scope.data.is_empty():
         return plot.empty(footnotes)
 
-    def counted(path: tuple[str, ...], column: str, scope: Scope, why: str | None = None) -> str:
+    def counted(
+        path: tuple[str, ...], column: str, scope: Scope, why: str | None = None, more: Details | None = None
+    ) -> str:
         def n(part: Scope, *row: str) -> str:
             return plot.add((*path, *row), (column,), part.count(part.data, scope.data.height, template="{n}")).text()
 
-        groups = [(text or "No reason given", part) for text, part in ordered_groups(scope, why)] if why else []
-        return "\n".join([f"{path[-1]} (n = {n(scope)})", *(f"{text}: {n(part, text)}" for text, part in groups)])
+        def by_reason(whole: Scope, variable: str | None, *row: str) -> list[str]:
+            groups = ordered_groups(whole, variable) if variable else ()
+            named = ((text or "No reason given", part) for text, part in groups)
+            return [f"{text}: {n(part, *row, text)}" for text, part in named]
+
+        lines = [f"{path[-1]} (n = {n(scope)})", *by_reason(scope, why)]
+        for label, detail in (more or {}).items():
+            condition, variable = detail if isinstance(detail, tuple) else (detail, None)
+            part = scope.where(condition)
+            line, listed = f"{label}: {n(part, label)}", "; ".join(by_reason(part, variable, label))
+            lines.append(f"{line} ({listed})" if listed else line)
+        return "\n".join(lines)
 
     def followed(scope: Scope, names: Sequence[str], column: str) -> tuple[list[_Box], Scope]:
         boxes = []
@@ -70,7 +93,8 @@ def flow_diagram(
                 gone, scope = scope.where(~condition.fill_null(False)), scope.where(condition)
                 heading, why = (reasons or {}).get(name, ("Excluded", None))
                 left = counted((name, heading), column, gone, why) if gone.data.height else ""
-            boxes.append(_Box(counted((name,), column, scope), left))
+            more = None if name == split else (details or {}).get(name)
+            boxes.append(_Box(counted((name,), column, scope, more=more), left, detailed=bool(more)))
         return boxes, scope
 
     names, parting = list(stages), list(stages).index(split) + 1
@@ -78,29 +102,66 @@ def flow_diagram(
     branches = []
     for text, members in ordered_groups(allocated, by):
         arm = text or f"{by} missing"
-        boxes = [_Box(counted((arm,), arm, members)), *followed(members, names[parting:], arm)[0]]
+        more = (details or {}).get(split)
+        first = _Box(counted((arm,), arm, members, more=more), detailed=bool(more))
+        boxes = [first, *followed(members, names[parting:], arm)[0]]
         for label, why in (aside or {}).items():
             boxes.append(_Box(counted((label,), arm, members.where(pl.col(why).is_not_null()), why), joined=False))
         branches.append(boxes)
     return Figure(_draw=Drawing(partial(_draw, trunk, branches)), _lines=plot.lines(), footnotes=footnotes)
 
 
-def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Canvas") -> None:
-    """Heights are in lines of text, from the top. Widths are fractions of the whole."""
-    (width, height), share = room(canvas), 1 / max(len(branches), 1)
+@dataclass(frozen=True)
+class _Placed:
+    """Widths are fractions of the whole. A box may reach further to one side of its arrows."""
 
-    def fitted(box: _Box, span: float) -> _Box:
-        return replace(box, text=wrapped(box.text, 0.4 * span * width), left=wrapped(box.left, 0.5 * span * width))
+    box: _Box
+    arrow: float
+    sides: tuple[float, float]
+    beside: tuple[float, float]
+    """Where those who left may be written."""
 
-    rows = [[(0.5, 0.8, fitted(box, 0.8))] for box in trunk] + [
-        [((place + 0.22) * share, share, fitted(box, share)) for place, box in enumerate(row)]
-        for row in zip(*branches, strict=True)
+    def fitted(self, width: float) -> "_Placed":
+        text = _broken(self.box.text, 0.94 * (self.sides[1] - self.sides[0]) * width)
+        left = _broken(self.box.left, (self.beside[1] - self.beside[0]) * width)
+        return replace(self, box=replace(self.box, text=text, left=left))
+
+
+def _broken(text: str, width: float) -> str:
+    """A count stays with the word before it."""
+    tied = re.sub(r"(?<=:) (?=\d)|(?<=\(n) |(?<=\(n =) ", "\xa0", text)
+    return wrapped(tied, width).replace("\xa0", " ")
+
+
+def _placed(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]]) -> list[list[_Placed]]:
+    share, leavers = 1 / max(len(branches), 1), any(box.left for boxes in branches for box in boxes)
+    detailed = any(box.detailed for boxes in branches for box in boxes)
+
+    def in_arm(place: int, box: _Box) -> _Placed:
+        # Details need the whole column. With nobody to count beside the arrows, these then run down its middle.
+        arrow, right = (0.48, 0.95) if detailed and not leavers else (0.22, 0.95 if box.detailed else 0.43)
+        x, *edges = ((place + part) * share for part in (arrow, 0.01, right, 0.46, 0.96))
+        return _Placed(box, x, (edges[0], edges[1]), (edges[2], edges[3]))
+
+    return [
+        *([_Placed(box, 0.5, (0.332, 0.668), (0.692, 0.99))] for box in trunk),
+        *([in_arm(place, box) for place, box in enumerate(row)] for row in zip(*branches, strict=True)),
     ]
-    gaps = [max(2.2, *(count_lines(box.left) + 1.2 for *_, box in row)) for row in rows]
-    gaps[0] = 0.5 if not trunk[0].left else gaps[0]
-    talls = [max(count_lines(box.text) for *_, box in row) + 0.8 for row in rows]
-    needed = sum(gaps) + sum(talls) + 0.5
-    size = shrunk(0.97 * height / (needed * LEADING * font_size()))
+
+
+def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Canvas") -> None:
+    """Heights are in lines of text, from the top."""
+    width, height = room(canvas)
+    # Smaller text breaks into fewer lines, so the size is found by trying.
+    for percent in range(100, 20, -4):
+        rows = [[each.fitted(100 * width / percent) for each in row] for row in _placed(trunk, branches)]
+        gaps = [max(2.2, *(count_lines(each.box.left) + 1.2 for each in row)) for row in rows]
+        gaps[0] = 0.5 if not trunk[0].left else gaps[0]
+        talls = [max(count_lines(each.box.text) for each in row) + 0.8 for row in rows]
+        needed = sum(gaps) + sum(talls) + 0.5
+        if (fits := 0.97 * height / (needed * LEADING * font_size())) >= percent / 100:
+            break
+    text: dict[str, Any] = {"va": "center", "size": shrunk(fits, percent / 100), "linespacing": 1.15}
     axes = canvas.subplots()
     axes.set_axis_off()
     axes.set(xlim=(0, 1), ylim=(needed, 0))
@@ -108,10 +169,10 @@ def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Ca
     bottom = 0.0
     for index, (row, gap, tall) in enumerate(zip(rows, gaps, talls, strict=True)):
         top, middle, parts = bottom + gap, bottom + gap / 2, index == len(trunk)
-        for x, span, box in row:
-            sides = [x - 0.21 * span, x + 0.21 * span]
+        for each in row:
+            x, box = each.arrow, each.box
             axes.fill_between(
-                sides,
+                each.sides,
                 top,
                 top + tall,
                 facecolor="0.95",
@@ -119,13 +180,13 @@ def _draw(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]], canvas: "Ca
                 linewidth=0.8,
                 linestyle="-" if box.joined else "--",
             )
-            axes.text(x, top + tall / 2, box.text, ha="center", va="center", size=size)
+            axes.text(sum(each.sides) / 2, top + tall / 2, box.text, ha="center", **text)
             if parts:
                 axes.plot([0.5, 0.5, x], [bottom, middle, middle], color="black", linewidth=0.8)
             if index and box.joined:
                 axes.annotate("", (x, top), (x, middle if parts else bottom), arrowprops=arrow)
             if box.left:
-                axes.annotate("", (x + 0.23 * span, middle), (x, middle), arrowprops=arrow)
+                axes.annotate("", (each.beside[0] - 0.006, middle), (x, middle), arrowprops=arrow)
                 frame = {"facecolor": "white", "linewidth": 0.6, "pad": 3}
-                axes.text(x + 0.24 * span, middle, box.left, va="center", size=size, bbox=frame)
+                axes.text(each.beside[0], middle, box.left, bbox=frame, **text)
         bottom = top + tall

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -11,7 +12,7 @@ import biostat
 from tlf._body import Figure
 from tlf._figures.axes import GUIDE, Scale, close_axes, dodge, open_axes
 from tlf._figures.looks import Look
-from tlf._figures.plot import Plot, by_category, summarised
+from tlf._figures.plot import Plot, Values, by_category, summarised
 from tlf._numbers import Digits
 from tlf._scope import Scope
 from trialdata import Frame, check_option, failure
@@ -36,6 +37,7 @@ class _Point(NamedTuple):
     y: float
     lower: float
     upper: float
+    fitted: float = math.nan
 
 
 def profile_plot(
@@ -46,10 +48,12 @@ def profile_plot(
     by: str | None = None,
     statistic: Statistic = "mean",
     bars: Bars | Literal["auto"] | None = "auto",
+    lowess: float | None = None,
     log_y: bool = False,
     where: pl.Expr | None = None,
     arms: Sequence[str] | None = None,
     x_label: str | None = None,
+    x_ticks: Mapping[float, str] | None = None,
     y_label: str | None = None,
     decimals: Mapping[str, Digits] | None = None,
     footnotes: Sequence[str] = (),
@@ -58,37 +62,47 @@ def profile_plot(
 
     By default a mean has bars of one standard error, and a median has its quartiles. Its results are n, the statistic
     and the ends of the bar at each point.
+
+    With `lowess`, a span such as 0.5, the points are not joined: the curve is `biostat.lowess` of them, and its values
+    are results too. `x_ticks` gives the numbers to label, with their texts.
     """
     bars = _checked(statistic, bars)
     plot = Plot(data, by, where, arms, decimals)
     plot.need(variable, numeric=True)
-    plot.need(x)
+    plot.need(x, numeric=lowess is not None or x_ticks is not None)
     if plot.scope.data.is_empty():
         return plot.empty(footnotes)
     shown, precision, categories = plot.arms(), plot.scope.precision(variable), plot.categories(x)
     if numeric := plot.scope.data.schema[x].is_numeric():
         categories = {value: f"{value:.10g}" for value in sorted(categories)}
     method = f"Points are {statistic}s" + (f"; bars show {_BARS[bars]}" if bars else "")
+    method += "" if lowess is None else f"; curves are LOWESS fits to the points, with a span of {lowess:g}"
     series = []
     for index, arm in enumerate(shown):
         points, aside = [], dodge(index, len(shown), min(0.1 * len(shown), 0.5))
-        for place, value, scope in by_category(arm, x, categories):
-            values = _statistics(scope, variable, statistic, bars)
+        groups = list(by_category(arm, x, categories))
+        found = {value: _statistics(scope, variable, statistic, bars) for _, value, scope in groups}
+        if lowess is not None:
+            found = _smoothed(found, statistic, lowess)
+        for place, value, scope in groups:
+            values = found[value]
             plot.add_statistics((categories[value],), arm, scope, values, precision=precision, method=method)
-            drawn = (
-                values.get(name) for name in (statistic, *(("q1", "q3") if "q1" in values else ("lower", "upper")))
-            )
+            ends = ("q1", "q3") if "q1" in values else ("lower", "upper")
+            drawn = (values.get(name) for name in (statistic, *ends, "lowess"))
             points.append(_Point(value if numeric else place + aside, *(math.nan if y is None else y for y in drawn)))
         series.append((arm.look, points))
     every = [point for _, points in series for point in points]
     if bars:
         plot.omit(sum(math.isnan(point.upper) for point in every), "bar", "where one value gives no spread")
+    if lowess is not None:
+        plot.omit(sum(math.isnan(points[0].fitted) for _, points in series if points), "curve", "with too few points")
     if log_y:
         plot.omit(sum(point.y <= 0 for point in every), statistic, "of 0 or less, on a log axis")
         plot.omit(sum(point.lower <= 0 < point.y for point in every), "lower bar", "reaching 0 or less, on a log axis")
         series = [(look, [_on_log_axis(point) for point in points]) for look, points in series]
     across = plot.scale(x, x_label, texts=None if numeric else list(categories.values()))
-    draw = partial(_draw, series=series, x=across, y=plot.scale(variable, y_label, log_y))
+    up = plot.scale(variable, y_label, log_y)
+    draw = partial(_draw, series=series, x=replace(across, ticks=x_ticks), y=up, smooth=lowess is not None)
     return plot.figure(draw, Look.joined_points, [*footnotes, f"{method}."])
 
 
@@ -154,7 +168,7 @@ def _checked(statistic: Statistic, bars: Bars | Literal["auto"] | None) -> Bars 
     return bars
 
 
-def _statistics(scope: Scope, variable: str, statistic: Statistic, bars: Bars | None) -> dict[str, float | None]:
+def _statistics(scope: Scope, variable: str, statistic: Statistic, bars: Bars | None) -> Values:
     if bars == "quartiles":
         return summarised(scope, variable, "n", statistic, "q1", "q3")
     if bars is None:
@@ -169,16 +183,29 @@ def _statistics(scope: Scope, variable: str, statistic: Statistic, bars: Bars | 
     return values | {"lower": mean - spread, "upper": mean + spread}
 
 
+def _smoothed(found: Mapping[Any, Values], statistic: Statistic, span: float) -> dict[Any, Values]:
+    """`found` is in the order of x, as the rows of the fit are."""
+    points = pl.DataFrame({"x": list(found), "y": [values[statistic] for values in found.values()]})
+    curve = biostat.lowess(points, "y", x="x", span=span)
+    return {at: {**values, "lowess": fit.estimate} for (at, values), fit in zip(found.items(), curve, strict=True)}
+
+
 def _on_log_axis(point: _Point) -> _Point:
+    point = point._replace(fitted=math.nan) if point.fitted <= 0 else point
     if point.y <= 0:
         return _Point(point.x, math.nan, math.nan, math.nan)
     return point._replace(lower=math.nan) if point.lower <= 0 else point
 
 
-def _draw(canvas: "Canvas", *, series: Sequence[tuple[Look, Sequence[_Point]]], x: Scale, y: Scale) -> None:
+def _draw(
+    canvas: "Canvas", *, series: Sequence[tuple[Look, Sequence[_Point]]], x: Scale, y: Scale, smooth: bool
+) -> None:
     axes = open_axes(canvas, x, y)
     for look, points in series:
-        axes.plot([point.x for point in points], [point.y for point in points], zorder=3, **look.joined_points())
+        places, style = [point.x for point in points], look.points() if smooth else look.joined_points()
+        axes.plot(places, [point.y for point in points], zorder=3, **style)
+        if smooth:
+            axes.plot(places, [point.fitted for point in points], zorder=3, **look.line())
         across = [point.x for point in points for _ in range(4)]
         bars = [end for point in points for end in (point.lower, point.y, point.upper, math.nan)]
         caps = [index for index in range(len(bars)) if index % 2 == 0]

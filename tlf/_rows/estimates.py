@@ -10,6 +10,7 @@ from biostat import Result
 from tlf._results import ACROSS, Cell, Line, Path
 from tlf._rows.comparisons import Method, compared, other_arms, result_cell, values_of
 from tlf._scope import Rows, Scope, under
+from trialdata import failure, suggestion
 
 
 def estimates(
@@ -58,21 +59,28 @@ def inference(
 
 
 def row(
-    label: str, cells: Mapping[str, Result | Mapping[str, float | None] | str], template: str = "{estimate}"
+    label: str,
+    cells: Mapping[str, Result | Mapping[str, float | None] | str],
+    template: str | Mapping[str, str] = "{estimate}",
 ) -> Rows:
     """One row whose cells are given by column: a result, a dict of statistics, or text. A new name makes a new column.
 
-    The methods are kept with the results, but make no footnotes.
+    `template` may be given by column too. The methods are kept with the results, but make no footnotes.
     """
 
-    def cell(scope: Scope, content: Result | Mapping[str, float | None] | str) -> Cell:
+    def cell(scope: Scope, column: str, content: Result | Mapping[str, float | None] | str) -> Cell:
         if isinstance(content, str):
             return scope.cell(content.replace("{", "{{").replace("}", "}}"), {}, pl.DataFrame())
+        if not isinstance(template, str) and column not in template:
+            raise failure(
+                "bad-argument", f"the row {label!r} has no template for {column!r}", suggestion(column, template)
+            )
+        own = template if isinstance(template, str) else template[column]
         if isinstance(content, Result):
-            return replace(result_cell(scope, template, values_of(content), content), footnoted=False)
-        return scope.cell(template, content, pl.DataFrame())
+            return replace(result_cell(scope, own, values_of(content), content), footnoted=False)
+        return scope.cell(own, content, pl.DataFrame())
 
-    return Rows(lambda scope: [Line((label,), {(column,): cell(scope, content) for column, content in cells.items()})])
+    return Rows(lambda scope: [Line((label,), {(name,): cell(scope, name, given) for name, given in cells.items()})])
 
 
 def result_lines(scope: Scope, result: Result, statistics: Mapping[str, str]) -> list[Line]:

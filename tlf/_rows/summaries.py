@@ -26,8 +26,8 @@ def summary(
     The study has default `statistics`. A template may name n, missing, mean, sd, se, cv, median, q1, q3, min and max,
     and lclm and uclm, the 95% t limits of the mean.
     Several variables, each under its heading as in `{"Value": "AVAL", "Change": "CHG"}`, stand side by side
-    within each arm. `precision` is the number of decimals of the measurement, or a dict of them by PARAMCD; by
-    default it is found from the data.
+    within each arm. `precision` is the number of decimals of the measurement, or a dict of them by PARAMCD or
+    by variable; by default it is found from the data.
     """
 
     def build(scope: Scope) -> list[Line]:
