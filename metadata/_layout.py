@@ -1,13 +1,9 @@
 """The sheets of a spec, and their columns: our short names, and the heads that spec workbooks usually have."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-
-def squeezed(head: str) -> str:
-    """A name without its letter case, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", head.casefold())
+from trialdata import Header, squeezed
 
 
 @dataclass(frozen=True)
@@ -18,6 +14,10 @@ class Sheet:
     """From each column's short name to its usual head, in the order in which they are written."""
     also: Mapping[str, str] = field(default_factory=dict)
     """Other heads in use, and the columns that they mean."""
+
+    @property
+    def header(self) -> Header:
+        return Header({*map(squeezed, [*self.heads, *self.heads.values()]), *self.also})
 
     def columns(self, heads: Sequence[str]) -> list[str | None]:
         """The column that each head means, or None."""
@@ -146,6 +146,11 @@ SHEETS = {
             "context": "Programming Context",
             "code": "Programming Code",
         },
+    ),
+    "forms": Sheet(
+        "Forms",
+        ("form", "column"),
+        {name: name.title() for name in ("form", "column", "type", "format", "width", "decimals", "codes", "label")},
     ),
     "standards": Sheet(
         "Standards", ("name", "version"), {"name": "Name", "version": "Version"}, {"publishingset": "set"}

@@ -1,10 +1,12 @@
-"""The parts of a spec that describe the data to a reviewer, and have no say in how they are built."""
+"""The parts of a spec that describe the extracts, and those that describe the datasets to a reviewer."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
 Standard = Literal["sdtm", "adam"]
 COMPARATORS = ("EQ", "NE", "LT", "LE", "GT", "GE", "IN", "NOTIN")
+ColumnType = Literal["text", "code", "id", "number", "date", "time", "integer", "float"]
 STANDARDS = {"SDTMIG": "3.4", "ADaMIG": "1.3", "SDTM CT": "2025-03-28", "ADaM CT": "2025-03-28"}
 
 
@@ -83,3 +85,23 @@ class AnalysisResult:
     code: str = ""
     comment: Note | None = None
     """How the datasets are joined."""
+
+
+@dataclass(frozen=True)
+class FormColumn:
+    """A column of an extract, as the study's programs spell its name and its values."""
+
+    name: str
+    type: ColumnType = "text"
+    format: str = ""
+    width: int | None = None
+    """The least number of digits before the point."""
+    decimals: int | None = None
+    """The least number of digits after it."""
+    codes: tuple[str, ...] = ()
+    label: str = ""
+
+
+def form_name(name: str) -> str:
+    """The name of a file or a sheet as a parameter can spell it."""
+    return "".join(char if char.isalnum() else "_" for char in unicodedata.normalize("NFC", name).strip().lower())

@@ -7,7 +7,7 @@ from typing import Literal
 import polars as pl
 from polars.datatypes import DataTypeClass
 
-from metadata._parts import AnalysisResult, Dictionary, Document, Note, Where
+from metadata._parts import AnalysisResult, Dictionary, Document, FormColumn, Note, Where
 from trialdata import failure, suggestion, temporal_type
 
 Type = Literal["text", "integer", "float", "date", "datetime", "time"]
@@ -152,6 +152,7 @@ class Spec:
     results: tuple[AnalysisResult, ...] = ()
     standards: Mapping[str, str] = field(default_factory=dict)
     """The versions that the spec states, of SDTMIG, ADaMIG, SDTM CT and ADaM CT."""
+    forms: Mapping[str, tuple[FormColumn, ...]] = field(default_factory=dict)
 
     def __getitem__(self, dataset: str) -> DatasetSpec:
         if dataset.upper() not in self.datasets:

@@ -1,21 +1,20 @@
 """Writing a spec as a workbook or a CSV folder."""
 
-import csv
 import io
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+import polars as pl
+
 from metadata._layout import SHEETS
 from metadata._names import Register, xml_text
-from metadata._parts import AnalysisResult, Note, Where
+from metadata._parts import AnalysisResult, FormColumn, Note, Where
 from metadata._spec import Codelist, DatasetSpec, ItemSpec, Spec
 from metadata._where import clause_name, values_text
-from trialdata import failure, remove, write_bytes
+from trialdata import csv_bytes, failure, remove, write_bytes
 
 Table = list[dict[str, str]]
-_FORMULA = re.compile(r"(?!-?[\d.]+$)'*[=+\-@]")
 _MAX_CELL = 32_767
 
 
@@ -38,17 +37,28 @@ def write_spec(spec: Spec, path: str | Path) -> None:
         raise failure("bad-argument", f"a spec cannot be written as {path.name}", "Name an .xlsx file, or a folder.")
 
 
+def forms_csv(forms: Mapping[str, Sequence[FormColumn]]) -> bytes:
+    """The forms sheet alone, with all its columns, to be edited."""
+    return csv_bytes(pl.DataFrame(_form_rows(forms), schema=dict.fromkeys(SHEETS["forms"].heads, pl.String)))
+
+
+def _form_rows(forms: Mapping[str, Sequence[FormColumn]]) -> Table:
+    rows = (
+        asdict(column) | {"form": form, "column": column.name, "codes": "|".join(column.codes)}
+        for form, columns in forms.items()
+        for column in columns
+    )
+    return [{head: _text(row[head]) for head in SHEETS["forms"].heads} for row in rows]
+
+
 def _csv(name: str, table: Table) -> bytes:
     sheet = SHEETS[name]
     # Rows stand in order, and these others follow from the rest. A workbook has them for other tools.
     implied = {"datasets": ("purpose", "repeating", "reference"), "codelists": ("order", "type")}.get(name, ("order",))
     filled = {column for row in table for column, cell in row.items() if cell and column not in implied}
     columns = [column for column in sheet.heads if column in filled or column in sheet.required]
-    text = io.StringIO()
-    lines = ([row.get(column, "") for column in columns] for row in table)
-    guarded = (["'" + cell if _FORMULA.match(cell) else cell for cell in line] for line in lines)
-    csv.writer(text, lineterminator="\n").writerows([columns, *guarded])
-    return text.getvalue().encode()
+    cells = {column: [row.get(column, "") for row in table] for column in columns}
+    return csv_bytes(pl.DataFrame(cells, schema=dict.fromkeys(columns, pl.String)))
 
 
 def _workbook(tables: Mapping[str, Table]) -> bytes:
@@ -108,6 +118,7 @@ class _Tables:
             self._add("comments", asdict(note), comment=key)
         for document in spec.documents:
             self._add("documents", asdict(document), crf=document.is_crf)
+        self.tables["forms"] = _form_rows(spec.forms)
         for name, version in spec.standards.items():
             self._add("standards", {}, name=name, version=version)
 

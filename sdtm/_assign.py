@@ -19,6 +19,7 @@ from trialdata import (
     template,
     text,
     visible,
+    with_spellings,
 )
 
 
@@ -31,6 +32,7 @@ def assign(data: Frame, spec: DatasetSpec) -> pl.DataFrame:
     """
     frame = as_frame(data)
     mapped = [variable for variable in spec.variables.values() if variable.source or variable.value]
+    frame = with_spellings(frame, (name for variable in mapped for name in _columns(variable)))
     absent = [
         Finding(
             "missing-column",

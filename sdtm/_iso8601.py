@@ -5,26 +5,21 @@ from collections.abc import Callable
 
 import polars as pl
 
-from trialdata import Column, checked, date_format_parts, failure, is_iso8601, text
-
-_UNKNOWN = r"UNKN|UNK|UN|UK|NK|XX+|--+|\?\?+"
-_MONTH_NAMES = (
-    "JANUARY",
-    "FEBRUARY",
-    "MARCH",
-    "APRIL",
-    "MAY",
-    "JUNE",
-    "JULY",
-    "AUGUST",
-    "SEPTEMBER",
-    "OCTOBER",
-    "NOVEMBER",
-    "DECEMBER",
+from trialdata import (
+    MONTHS,
+    UNKNOWN_PART,
+    Column,
+    checked,
+    date_format_parts,
+    day_readings,
+    failure,
+    is_iso8601,
+    orders_shown,
+    text,
 )
-_MONTHS = {spelt: f"{number:02}" for number, name in enumerate(_MONTH_NAMES, start=1) for spelt in (name, name[:3])}
+
 _TIME = (
-    rf"^(?<hour>\d\d?|{_UNKNOWN})(?::(?<minute>\d\d|{_UNKNOWN})(?::(?<second>\d\d(?:\.\d+)?|{_UNKNOWN}))?)?"
+    rf"^(?<hour>\d\d?|{UNKNOWN_PART})(?::(?<minute>\d\d|{UNKNOWN_PART})(?::(?<second>\d\d(?:\.\d+)?|{UNKNOWN_PART}))?)?"
     r" ?(?<half>AM|PM)?$"
 )
 
@@ -32,7 +27,8 @@ _TIME = (
 def iso8601(date: Column, time: Column | None = None, *, format: str = "dd-mmm-yyyy") -> pl.Expr:
     """ISO 8601 text from a collected date and, if there is one, a time (`hh:mm`, `hh:mm:ss`, with or without AM/PM).
 
-    `format` gives the order of `yyyy`, `dd`, and `mm` (a number) or `mmm` (a name); ISO dates are always understood.
+    `format` gives the order of `yyyy`, `dd`, and `mm` (a number) or `mmm` (a name). Any other spelling is understood
+    if it can mean one day only, or if the column's other values show whether the day or the month comes first.
     A part may be unknown (`UN`, `UNK`, `XX`), and the day, or the day and month, may be left out. Nothing is imputed.
     A date that the calendar lacks is an error finding and is left missing; after a bad time, the date is kept.
 
@@ -42,9 +38,9 @@ def iso8601(date: Column, time: Column | None = None, *, format: str = "dd-mmm-y
     """
     if not date_format_parts(format):
         raise failure("bad-argument", f"{format!r} is not a date format", "Write it like dd-mmm-yyyy or mm/dd/yyyy.")
-    day = _checked(text(date), lambda value: _date(value, format), f"date in the form {format}", "bad-date")
+    day = _checked(text(date), lambda values: _dates(values, format), f"date in the form {format}", "bad-date")
     if time is not None:
-        clock = _checked(text(time), _time, "time of day", "bad-time")
+        clock = _checked(text(time), _times, "time of day", "bad-time")
         # An empty date holds its place with hyphens; one that was refused takes its time with it.
         day = pl.when(text(date).is_not_null()).then(day).otherwise(pl.lit("-----"))
         day = pl.concat_str(day, clock.fill_null("-"), separator="T")
@@ -53,15 +49,39 @@ def iso8601(date: Column, time: Column | None = None, *, format: str = "dd-mmm-y
     return day.str.replace(r"[-:T]+$", "").replace("", None)
 
 
-def _checked(value: pl.Expr, parse: Callable[[pl.Expr], pl.Expr], what: str, kind: str) -> pl.Expr:
+def _checked(value: pl.Expr, parse: Callable[[pl.Series], pl.Series], what: str, kind: str) -> pl.Expr:
     def parse_distinct(values: pl.Series) -> pl.Series:
         distinct = values.drop_nulls().unique()
-        parsed = distinct.to_frame("value").select(parse(pl.col("value").str.to_uppercase())).to_series()
+        parsed = parse(distinct.str.to_uppercase().alias("value"))
         return values.replace_strict(distinct, parsed, default=None, return_dtype=pl.String)
 
     advice = "Correct the extract or, if every value is refused, the format. An unknown part is written UN or UNK."
+    if kind == "bad-date":
+        advice += " A date such as 03/04/2021 needs a format that says whether the day or the month comes first."
     parsed = value.map_batches(parse_distinct, return_dtype=pl.String)
     return checked(parsed, value, pl.String, kind=kind, problem=f"that cannot be a {what}", advice=advice)
+
+
+def _dates(values: pl.Series, date_format: str) -> pl.Series:
+    dates = values.to_frame().select(_date(pl.col("value"), date_format)).to_series()
+    stated = "".join(part[0] for part in date_format_parts(date_format))
+    if not dates.has_nulls() or stated == "ydm":
+        return dates
+    refused = dates.is_null().arg_true()
+    readings = [day_readings(value) for value in values.gather(refused)]
+    is_stated = stated != "ymd" and "mmm" not in date_format_parts(date_format)
+    orders = [stated] if is_stated else list(orders_shown(readings))
+    days = []
+    for found in readings:
+        day = found.get("") or (found.get(orders[0]) if len(orders) == 1 else None)
+        if day is None and not is_stated and len(set(found.values())) == 1:
+            day = next(iter(found.values()))
+        days.append(day and day.padded)
+    return dates.scatter(refused, pl.Series(days, dtype=pl.String))
+
+
+def _times(values: pl.Series) -> pl.Series:
+    return values.to_frame().select(_time(pl.col("value"))).to_series()
 
 
 def _date(value: pl.Expr, date_format: str) -> pl.Expr:
@@ -73,9 +93,9 @@ def _date(value: pl.Expr, date_format: str) -> pl.Expr:
     patterns = {"yyyy": r"\d{4}", "mm": digits, "mmm": "[A-Z]{3,9}", "dd": digits}
     readings = []
     for known in ("ymd", "ym", "y"):
-        shape = separator.join(f"(?<{part[0]}>{_UNKNOWN}|{patterns[part]})" for part in order if part[0] in known)
+        shape = separator.join(f"(?<{part[0]}>{UNKNOWN_PART}|{patterns[part]})" for part in order if part[0] in known)
         found = value.str.extract_groups(f"^{shape}$")
-        parts = (_known(found.struct.field(part).replace(_MONTHS)) if part in known else pl.lit("-") for part in "ymd")
+        parts = (_known(found.struct.field(part).replace(MONTHS)) if part in known else pl.lit("-") for part in "ymd")
         readings.append(_if_valid(pl.when(value.str.contains(f"^{shape}$")).then(pl.concat_str(parts, separator="-"))))
     if order[:2] != ["yyyy", "dd"]:
         padded = value.str.replace(r"^(\d{4})$", "${1}----").str.replace(r"^(\d{4}-\d\d)$", "${1}--")
@@ -93,7 +113,7 @@ def _time(value: pl.Expr) -> pl.Expr:
 
 
 def _known(part: pl.Expr) -> pl.Expr:
-    return pl.when(~part.str.contains(f"^(?:{_UNKNOWN})$")).then(part.str.zfill(2)).otherwise(pl.lit("-"))
+    return pl.when(~part.str.contains(f"^(?:{UNKNOWN_PART})$")).then(part.str.zfill(2)).otherwise(pl.lit("-"))
 
 
 def _if_valid(padded: pl.Expr) -> pl.Expr:

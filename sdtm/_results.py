@@ -6,7 +6,20 @@ from typing import Any
 import polars as pl
 
 import biostat
-from trialdata import Finding, Frame, as_frame, excerpt, name_of, number, parsed_number, plural, report, require, text
+from trialdata import (
+    Finding,
+    Frame,
+    as_frame,
+    excerpt,
+    name_of,
+    number,
+    parsed_number,
+    plural,
+    report,
+    require,
+    text,
+    with_spellings,
+)
 
 Conversion = float | Callable[[pl.Expr], pl.Expr]
 _EXACT: dict[tuple[str, ...], Conversion] = {
@@ -36,7 +49,7 @@ def to_long(data: Frame, domain: str, tests: Mapping[str, str]) -> pl.DataFrame:
     >>> to_long(form, "VS", {"SYS": "SYSBP", "DIA": "DIABP"})["VSORRES"].to_list()
     ['120', '080']
     """
-    frame = as_frame(data)
+    frame = with_spellings(as_frame(data), tests)
     require(frame, tests)
     if (empty := frame.filter(pl.all_horizontal(pl.col(name).is_null() for name in tests))).height:
         message = f"{name_of(frame)} has {plural(empty.height, 'row')} with no result, and so with no {domain} record"

@@ -5,13 +5,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from trialdata._findings import failure, suggestion
+from trialdata._limits import MAX_FILE, too_much
 
 _WRITE_ADVICE = "Check that there is room, that you may write there, and that no other program has the file open."
 
 
-def read_bytes(path: Path) -> bytes:
-    """The content of a file."""
+def read_bytes(path: Path, limit: int = MAX_FILE) -> bytes:
+    """The content of a file of at most `limit` bytes."""
     try:
+        if path.stat().st_size > limit:
+            raise too_much(path.name, "takes", limit, "bytes")
         return path.read_bytes()
     except FileNotFoundError:
         beside = sorted(other.name for other in path.parent.iterdir()) if path.parent.is_dir() else []

@@ -87,6 +87,16 @@ def require(frame: pl.DataFrame, columns: Iterable[Column]) -> None:
         )
 
 
+def with_spellings(frame: pl.DataFrame, names: Iterable[str]) -> pl.DataFrame:
+    """The frame with a copy, under each of the names that it lacks, of the one column that differs by case alone."""
+    copies = {}
+    for name in names:
+        alike = [column for column in visible(frame) if column.casefold() == name.casefold()]
+        if len(alike) == 1 and name not in alike:
+            copies[name] = pl.col(alike[0])
+    return frame.with_columns(**copies)
+
+
 def subset(data: Frame, where: pl.Expr | None) -> pl.DataFrame:
     """The rows for which `where` is true; all of them if there is no condition."""
     frame = as_frame(data)

@@ -20,7 +20,8 @@ _LETTERS = "@."
 _SHIFT = "@shift of "
 LINKS = pl.col(r"^@[^.].*$")
 _JOIN_SUFFIX = re.compile(r"(_right|\+)+$")
-_ROW_WORDS = {".csv": "line", ".xlsx": "row"}
+_ROW_WORDS = {".csv": "line", ".tsv": "line", ".txt": "line", ".xlsx": "row", ".xlsm": "row"}
+_SHEET = re.compile(r"(.+\.xls[xm])\[(.+)\]", re.IGNORECASE)
 
 
 def link_column(source: str) -> str:
@@ -89,9 +90,19 @@ def _long(frame: pl.DataFrame, name: str) -> pl.DataFrame:
     return part.explode(name) if frame.schema[name] == pl.List else part
 
 
+def file_and_sheet(source: str) -> tuple[str, str | None]:
+    """A source in a workbook of several forms names its sheet too.
+
+    >>> file_and_sheet("export.xlsx[AE]"), file_and_sheet("ae.csv")
+    (('export.xlsx', 'AE'), ('ae.csv', None))
+    """
+    found = _SHEET.fullmatch(source)
+    return (found[1], found[2]) if found else (source, None)
+
+
 def row_word(source: str) -> str:
     """What a position in `source` is called: a line, a row or a record."""
-    return _ROW_WORDS.get(PurePath(source).suffix.lower(), "record")
+    return _ROW_WORDS.get(PurePath(file_and_sheet(source)[0]).suffix.lower(), "record")
 
 
 def place(frame: pl.DataFrame) -> pl.Expr:

@@ -53,9 +53,25 @@ def text(column: Column) -> pl.Expr:
     return as_expr(column).map_batches(convert, return_dtype=pl.String, is_elementwise=True)
 
 
+def folded(value: pl.Expr) -> pl.Expr:
+    """A code without what saving it may change: letter case, runs of spaces, and the zeros around a whole number."""
+    plain = value.str.to_lowercase().str.replace_all(r"\s+", " ")
+    return plain.str.replace(r"^0*(\d+)(?:[.,]0{1,2}|\.0+)?$", "${1}")
+
+
+def with_decimal_point(value: pl.Expr) -> pl.Expr:
+    """A decimal comma as a point, unless it could also part thousands.
+
+    >>> pl.DataFrame({"X": ["36,6", "<0,125", "1,250"]}).select(with_decimal_point(pl.col("X")))["X"].to_list()
+    ['36.6', '<0.125', '1,250']
+    """
+    pointed = value.str.replace(r"^([<>]?=? *[+-]?\d*),(\d+)$", "${1}.${2}")
+    return pl.when(value.str.contains(r"^[<>]?=? *[+-]?[1-9]\d{0,2},\d{3}$")).then(value).otherwise(pointed)
+
+
 def parsed_number(value: pl.Expr) -> pl.Expr:
     """Text as a finite number, or null."""
-    parsed = value.cast(pl.Float64, strict=False)
+    parsed = with_decimal_point(value.cast(pl.String)).cast(pl.Float64, strict=False)
     return pl.when(parsed.is_finite()).then(parsed)
 
 
@@ -72,12 +88,12 @@ def number(column: Column) -> pl.Expr:
         pl.Float64,
         kind="bad-number",
         problem="that cannot be read as a number",
-        advice="Correct the extract. Numbers need a decimal point, and no unit or thousands separator.",
+        advice="Correct the extract. A number has no unit or thousands separator, and 1,250 could be read in two ways.",
     )
 
 
 def recode(column: Column, terms: Mapping[Any, Any]) -> pl.Expr:
-    """Replace each value by its term in a codelist or dict. Letter case and outer spaces do not count.
+    """Replace each value by its term in a codelist or dict. Letter case, stray spaces and `1.0` for `1` do not count.
 
     Missing stays missing. A value that has no term is an error finding, and is left missing.
 
@@ -88,18 +104,19 @@ def recode(column: Column, terms: Mapping[Any, Any]) -> pl.Expr:
     if not exact:
         raise failure("bad-argument", "recode was given no terms")
     # Terms that differ by case alone (mg and Mg) must be spelt exactly.
-    folded: dict[str, set[Any]] = {}
-    for key, term in exact.items():
-        folded.setdefault(key.lower(), set()).add(term)
-    lenient = {key: found.pop() if len(found) == 1 else None for key, found in folded.items()}
+    keys = pl.select(folded(pl.lit(pl.Series(list(exact))))).to_series()
+    meant: dict[str, set[Any]] = {}
+    for key, term in zip(keys, exact.values(), strict=True):
+        meant.setdefault(key, set()).add(term)
+    lenient = {key: found.pop() if len(found) == 1 else None for key, found in meant.items()}
     dtype = pl.Series(list(exact.values()), strict=False).dtype
     value = text(column)
-    lower = value.str.to_lowercase()
+    lower = value.map_batches(_folded_once, return_dtype=pl.String, is_elementwise=True)
     result = pl.coalesce(
         value.replace_strict(exact, default=None, return_dtype=dtype),
         lower.replace_strict(lenient, default=None, return_dtype=dtype),
     )
-    to_missing = [known.lower() for known, term in exact.items() if term is None]
+    to_missing = [key for key, found in zip(keys, exact.values(), strict=True) if found is None]
     name = getattr(terms, "name", None)
     return checked(
         result,
@@ -110,6 +127,11 @@ def recode(column: Column, terms: Mapping[Any, Any]) -> pl.Expr:
         problem=f"with no term in codelist {name}" if name else "with no term to map to",
         advice=f"Correct the extract, or add the value to {'the codelist' if name else 'the mapping'}.",
     )
+
+
+def _folded_once(values: pl.Series) -> pl.Series:
+    distinct = values.drop_nulls().unique()
+    return values.replace(distinct, pl.select(folded(pl.lit(distinct))).to_series())
 
 
 def template(pattern: str) -> pl.Expr:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
@@ -18,9 +19,20 @@ from pydantic import (
     model_validator,
 )
 
+from metadata import form_name
 from sdtm import DESIGN_SECTIONS, CutRule, Design
 from tlf import Numbers, PageStyle
-from trialdata import Finding, TrialError, failure, read_bytes, suggestion
+from trialdata import (
+    MAX_SETTINGS,
+    Finding,
+    TrialError,
+    as_utf8,
+    failure,
+    is_file_name,
+    read_bytes,
+    suggestion,
+    too_deep,
+)
 
 FILE = "study.toml"
 QC_FILE = "qc.toml"
@@ -35,16 +47,25 @@ class Identity(_Section):
     title: str = ""
 
 
-class Form(_Section):
+class _Reading(_Section):
     encoding: str | None = None
+    usubjid: str | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    year_cutoff: int | None = Field(None, ge=1800, le=2100)
+    decimal: Literal[".", ","] | None = None
+
+
+class Form(_Reading):
     member: str | None = None
-    usubjid: str | None = None
 
 
-class Raw(_Section):
-    encoding: str | None = None
-    usubjid: str | None = None
-    forms: dict[str, Form] = {}
+class Raw(_Reading):
+    forms: dict[Annotated[str, AfterValidator(form_name)], Form] = {}
+
+    def of(self, form: str) -> Form:
+        """A form's own settings, and those of all forms where it has none."""
+        own = self.forms.get(form, Form()).model_dump(exclude_none=True)
+        return Form(**self.model_dump(exclude={"forms"}) | own)
 
 
 class FindingRule(_Section):
@@ -163,8 +184,16 @@ class Settings(_Section):
     cutoff: dict[str, CutRule] = {}
     tolerances: list[ToleranceRule] = []
 
+    @field_validator("deliveries")
+    @classmethod
+    def _name_folders(cls, deliveries: dict[str, list[str]]) -> dict[str, list[str]]:
+        if not all(map(is_file_name, deliveries)):
+            raise ValueError("a delivery's name becomes part of a folder's, so use letters, digits and underscores")
+        return deliveries
+
 
 _Model = TypeVar("_Model", bound=_Section)
+_UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
 _KEYS = [
     *(key for model in (QCSettings, ToleranceRule, Explanation, Blinding, BlindedForm) for key in model.model_fields),
     *(key for model in (Settings, Identity, Raw, Form, FindingRule, Checks, Limits) for key in model.model_fields),
@@ -181,13 +210,14 @@ def read_qc_settings(folder: Path) -> QCSettings:
 
 
 def _read(folder: Path, file: str, model: type[_Model]) -> _Model:
+    text = as_utf8(read_bytes(folder / file, MAX_SETTINGS), file, advice="Save it as UTF-8.").decode()
     try:
-        text = read_bytes(folder / file).decode("utf-8-sig")
-        return model.model_validate(tomllib.loads(text))
-    except UnicodeDecodeError:
-        raise failure("bad-setting", f"{file} is not UTF-8 text", "Save it as UTF-8.") from None
+        return _validated(tomllib.loads(text.replace("\xa0", " ")), model)
+    except RecursionError:
+        raise too_deep(file) from None
     except tomllib.TOMLDecodeError as error:
-        raise failure("bad-setting", f"{file}: {error}", 'Write each setting as name = "value".') from None
+        advice = 'Write each setting as name = "value", with straight quotes, and a path with / and not \\.'
+        raise failure("bad-setting", f"{file}: {error}", advice) from None
     except ValidationError as error:
         raise TrialError(*(_mistake(detail, text, file) for detail in error.errors())) from None
     except TrialError as error:
@@ -197,10 +227,34 @@ def _read(folder: Path, file: str, model: type[_Model]) -> _Model:
         ) from None
 
 
+def _validated(given: dict[str, Any], model: type[_Model]) -> _Model:
+    """A key may differ from ours in letter case, or have hyphens. The user's own keys, such as treatments, stay."""
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        unknown = [detail["loc"] for detail in error.errors() if detail["type"] in _UNKNOWN_KEY]
+        if not sum(_respell(given, path) for path in unknown):
+            raise
+    return _validated(given, model)
+
+
+def _respell(table: Any, path: tuple[int | str, ...]) -> bool:
+    try:
+        for key in path[:-1]:
+            table = table[key]
+    except (LookupError, TypeError):
+        return False
+    ours = str(path[-1]).lower().replace("-", "_")
+    if ours not in _KEYS or ours in table or path[-1] not in table:
+        return False
+    table[ours] = table.pop(path[-1])
+    return True
+
+
 def _mistake(detail: Any, text: str, file: str) -> Finding:
     keys = [key for key in detail["loc"] if isinstance(key, str)]
     name, where = ".".join(keys), file + _line_of(keys, text)
-    if detail["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+    if detail["type"] in _UNKNOWN_KEY:
         return Finding("bad-setting", "failure", f"{where}: there is no setting {name}", suggestion(keys[-1], _KEYS))
     if detail["type"] == "missing":
         return Finding("bad-setting", "failure", f"{where}: {name} is missing", "Add it.")
@@ -214,7 +268,7 @@ def _line_of(keys: list[str], text: str) -> str:
     """The line of the deepest key that is there. tomllib keeps no positions."""
     position = None
     for key in keys:
-        pattern = re.compile(rf"""(?m)^[^#\n]*?(?<![\w-])["']?({re.escape(key)})["']? *[=.\]]""")
+        pattern = re.compile(rf"""(?mi)^[^#\n]*?(?<![\w-])["']?({re.escape(key)})["']? *[=.\]]""")
         if match := pattern.search(text, text.rfind("\n", 0, position or 0) + 1):
             position = match.start(1)
     return "" if position is None else f", line {text.count(chr(10), 0, position) + 1}"

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 from metadata._layout import SHEETS
 from metadata._reading.rows import Row, Sheets
 from metadata._where import values_text
-from trialdata import Finding, failure, read_bytes, report
+from trialdata import MAX_DOCUMENT, Finding, failure, parse_xml, read_bytes, report
 
 Element = Any
 _NAMESPACES = ("http://www.cdisc.org/ns/def/v2.0", "http://www.cdisc.org/ns/def/v2.1")
@@ -22,14 +22,10 @@ def _metadata(path: Path) -> Element:
     """The MetaDataVersion, without namespaces: they are all that tells the two versions' elements apart."""
     from lxml import etree
 
-    parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True)
     try:
-        root = etree.fromstring(read_bytes(path), parser)
-    except etree.XMLSyntaxError as error:
-        raise failure("unreadable-file", f"{path.name} is not well-formed XML: {error.msg}", "Correct it.") from None
-    if root.getroottree().docinfo.doctype:
-        advice = "Define-XML needs none, and DTDs and entities are never loaded. Delete it."
-        raise failure("unreadable-file", f"{path.name} has a DOCTYPE", advice)
+        root = parse_xml(read_bytes(path, MAX_DOCUMENT), path.name)
+    except ValueError as error:
+        raise failure("unreadable-file", f"{path.name} is not well-formed XML: {error}", "Correct it.") from None
     version = root.find("{*}Study/{*}MetaDataVersion")
     if version is None or not any(f"{{{space}}}DefineVersion" in version.attrib for space in _NAMESPACES):
         raise failure("unreadable-file", f"{path.name} is not Define-XML 2.0 or 2.1", "Convert it to one of them.")

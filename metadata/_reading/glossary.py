@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import cast
 
-from metadata._layout import squeezed
 from metadata._parts import STANDARDS, Dictionary, Document, Note, Standard
 from metadata._reading.rows import Row, Sheets, by_name, grouped, in_order, stating
 from metadata._spec import Codelist
+from trialdata import is_file_name, squeezed
 
-_PLAIN_FILE = re.compile(r'[^/\\:*?"<>|\x00-\x1f.][^/\\:*?"<>|\x00-\x1f]*')
 _OUR_FILES = re.compile(r"define\.(xml|xsl|html)|.*\.xpt", re.IGNORECASE)
 
 
@@ -87,7 +86,7 @@ def _nci_code(row: Row, column: str) -> str:
 
 
 def _document(row: Row, all_analysis: bool) -> Document:
-    if not _PLAIN_FILE.fullmatch(row["file"]):
+    if not is_file_name(row["file"]):
         row.refuse(
             "file", "is not a plain file name", "Put the file in the study's documents folder, and name it alone."
         )

@@ -1,49 +1,58 @@
 """The sheets of a CSV folder or of a workbook."""
 
 import difflib
-import io
-import re
-import warnings
+import unicodedata
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 from pathlib import Path
 
-from metadata._layout import SHEETS, Sheet, squeezed
+import polars as pl
+
+from metadata._layout import SHEETS, Sheet
 from metadata._reading.rows import Row, Sheets
-from trialdata import Finding, TrialError, failure, links, read, read_bytes, report, suggestion
+from trialdata import (
+    Finding,
+    TrialError,
+    failure,
+    find_header,
+    links,
+    read_expecting,
+    read_sheets,
+    report,
+    squeezed,
+    suggestion,
+    unguarded,
+)
 
 _NEEDED = ("datasets", "variables")
-# The apostrophe that keeps a spreadsheet from running a CSV cell as a formula.
-_GUARD = re.compile(r"^'(?='*[=+\-@])")
+_WHOLE = ("length", "decimals", "width", "order", "pages")
 Lines = list[tuple[str, list[str]]]
 
 
 def folder_sheets(folder: Path, mistakes: list[Finding]) -> Sheets:
-    files = {squeezed(path.stem): path for path in sorted(folder.glob("*.csv"))}
+    files: dict[str, Path] = {}
+    for path in sorted(folder.glob("[!.~]*.[cC][sS][vV]")):
+        if (first := files.setdefault(squeezed(path.stem), path)) != path:
+            raise failure("several-members", f"the spec has both {first.name} and {path.name}", "Keep one.")
     tables = {}
-    for name in SHEETS:
+    for name, sheet in SHEETS.items():
         if name in files or name in _NEEDED:
             path = files.get(name, folder / f"{name}.csv")
-            table = read(path)
-            numbers = table.frame[links(table.frame)[0]]
+            table = read_expecting(path, sheet.header)
+            numbers, texts = table.frame[links(table.frame)[0]], table.data.select(unguarded(pl.all()).fill_null(""))
             tables[name] = [(f"{path.name}, header", list(table.variables))] + [
-                (f"{path.name}, line {number}", [_GUARD.sub("", cell or "") for cell in cells])
-                for number, cells in zip(numbers, table.data.rows(), strict=True)
+                (f"{path.name}, line {number}", list(cells))
+                for number, cells in zip(numbers, texts.rows(), strict=True)
             ]
     _warn_of_near_misses([path.stem for path in files.values()], set(SHEETS) - set(files), f"{folder.name}: the file")
     return _sheets(tables, mistakes, strict=True)
 
 
 def workbook_sheets(path: Path, mistakes: list[Finding]) -> Sheets:
-    book = _workbook(path)
-    tables = {
-        squeezed(title): [
-            (f"sheet {title} of {path.name}, row {number}", cells)
-            for number, cells in enumerate(rows, start=1)
-            if "".join(cells).strip()
-        ]
-        for title, rows in book.items()
-    }
+    book, tables = read_sheets(path), {}
+    for title, rows in book.items():
+        name = squeezed(title)
+        at = find_header(rows, SHEETS[name].header, f"{path.name}[{title}]") if rows and name in SHEETS else 0
+        tables[name] = [(f"sheet {title} of {path.name}, row {number}", list(cells)) for number, cells in rows[at:]]
     for name in _NEEDED:
         if not tables.get(name):
             message = f"{path.name} has no sheet {SHEETS[name].title}, or it is empty"
@@ -62,42 +71,6 @@ def workbook_sheets(path: Path, mistakes: list[Finding]) -> Sheets:
     return sheets
 
 
-def _workbook(path: Path) -> dict[str, list[list[str]]]:
-    """All sheets in one pass. `trialdata.read` opens the file anew for each, and refuses notes beside the columns."""
-    import openpyxl
-
-    def cells(calculated: bool) -> dict[str, list[tuple[object, ...]]]:
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=calculated)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-        return {sheet.title: list(sheet.values) for sheet in book.worksheets}
-
-    content = read_bytes(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            values, formulas = cells(True), cells(False)
-    except Exception as error:  # openpyxl has no error class of its own for a damaged file
-        message = f"{path.name} is not an Excel workbook that can be read ({error})"
-        raise failure("unreadable-file", message, "Save it again as .xlsx, without a password.") from None
-    calculated = any(
-        value is not None and value != formula
-        for title in values
-        for pair in zip(values[title], formulas[title], strict=True)
-        for value, formula in zip(*pair, strict=True)
-    )
-    # Formulas that were never calculated show as themselves, so that they cannot pass for empty cells.
-    return {
-        title: [list(map(_text, row)) for row in rows] for title, rows in (values if calculated else formulas).items()
-    }
-
-
-def _text(value: object) -> str:
-    if isinstance(value, datetime):
-        return value.isoformat().removesuffix("T00:00:00")
-    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
-
-
 def _warn_of_near_misses(found: Iterable[str], absent: Iterable[str], what: str) -> None:
     """What is extra is passed over, but not in silence if it looks like a misspelling."""
     wanted = {squeezed(name): name for name in sorted(absent)}
@@ -114,14 +87,18 @@ def _sheets(tables: dict[str, Lines], mistakes: list[Finding], *, strict: bool) 
     for name, ((_, heads), *lines) in tables.items():
         own_heads = {column: head for column, head in zip(columns[name], heads, strict=True) if column}
         for place, texts in lines:
-            cells = {
-                column: text.replace("\r\n", "\n").strip()
-                for column, text in zip(columns[name], texts, strict=False)
-                if column
-            }
+            cells = {column: _tidy(text, column) for column, text in zip(columns[name], texts, strict=False) if column}
             if any(cells.values()):
                 sheets[name].append(Row(cells, place, mistakes, own_heads, is_strict=strict))
     return sheets
+
+
+def _tidy(text: str, column: str) -> str:
+    text = text.replace("\r\n", "\n").replace("\xa0", " ").strip()
+    if not text.isascii() and any(map(unicodedata.combining, text)):
+        text = unicodedata.normalize("NFC", text)
+    # A tool that read the column as numbers writes them back with a decimal.
+    return text.removesuffix(".0").removesuffix(",0") if column in _WHOLE else text
 
 
 def _columns(sheet: Sheet, place: str, heads: Sequence[str], mistakes: list[Finding], *, strict: bool) -> list[str]:

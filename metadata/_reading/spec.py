@@ -7,12 +7,13 @@ from metadata._dictionary import SUPP_KEYS, SUPP_VARIABLES
 from metadata._layout import SHEETS
 from metadata._reading.clauses import Clauses
 from metadata._reading.define import define_sheets
+from metadata._reading.forms import forms
 from metadata._reading.glossary import Glossary, standards
 from metadata._reading.items import check_name_and_label, value_spec, variable_spec
 from metadata._reading.rows import Row, by_name, in_order
 from metadata._reading.sheets import folder_sheets, workbook_sheets
 from metadata._spec import DatasetSpec, Spec, VariableSpec
-from trialdata import Finding, TrialError, failure, suggestion
+from trialdata import XPT_NAME, Finding, TrialError, failure, is_file_name, suggestion
 
 _READERS = {".xlsx": workbook_sheets, ".xlsm": workbook_sheets, ".xml": define_sheets}
 
@@ -40,6 +41,7 @@ def read_spec(path: str | Path) -> Spec:
         tuple(glossary.documents.values()),
         clauses.results(sheets["results"]),
         standards(sheets["standards"]),
+        forms(sheets["forms"]),
     )
     if mistakes:
         # In a define.xml, datasets can share one faulty definition.
@@ -84,6 +86,8 @@ def _dataset(row: Row, variables: dict[str, VariableSpec], glossary: Glossary) -
     if name.startswith("SUPP"):
         label, keys = label or f"Supplemental Qualifiers for {name[4:]}", keys or SUPP_KEYS
     check_name_and_label(row, "dataset", label)
+    if XPT_NAME.fullmatch(name) and not is_file_name(name):
+        row.refuse("dataset", "cannot name a file, for Windows takes it for a device", "Choose another name.")
     if not variables:
         row.refuse("dataset", "has no variables", "List them in the variables sheet.")
     if not keys:

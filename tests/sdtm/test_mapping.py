@@ -116,7 +116,7 @@ def test_results_in_standard_units(collected, standard):
     [
         (("CREAT", "1", "mg/dL"), "unknown-unit"),
         (("HEIGHT", "170", None), "unknown-unit"),
-        (("HEIGHT", "1,70", "cm"), "bad-number"),
+        (("HEIGHT", "1,700", "cm"), "bad-number"),
     ],
 )
 def test_a_result_that_cannot_be_converted_is_missing_and_reported(collected, kind, findings):

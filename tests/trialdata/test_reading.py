@@ -47,9 +47,11 @@ def test_a_header_alone_is_a_dataset_without_records(saved):
         ('A,B\n1,2\n"open,3\n4,5\n', "ae.csv, line 3"),
         ("A,A\n1,2\n", "more than one column is named A"),
         ("A,\n1,2\n", "column 2 has values but no name"),
-        ("A;B\n1;2\n", "separated by semicolons"),
+        ("A;B,C\nw;x,y\n", r"(?s)by commas or by semicolons.*sep=;"),
+        ("A,B,C\n1,a,\n2,b, c,\n", r"(?s)header has 3 columns.*ae.csv, line 3"),
         ("@A\n1\n", "a column is named @A"),
-        (b"A\nok\nSj\xf6gren\n", r"(?s)ae.csv, line 3: byte 0xF6.*cp1252"),
+        ("A\nok\n頭痛\n".encode("cp932"), r"(?s)ae.csv, line 3: byte 0x93.*cp932"),
+        ("A\nSjögren\n".encode() + b"Sj\xf6gren\n", "ae.csv, line 3: byte 0xF6"),
     ],
 )
 def test_a_malformed_csv_file_is_refused_at_its_line(saved, content, message):

@@ -9,17 +9,21 @@ from trialdata._dataset import Dataset
 from trialdata._files import read_bytes, write_bytes
 from trialdata._findings import failure
 from trialdata._frames import Frame, as_frame
-from trialdata.formats._csv import dataset_csv_bytes, read_csv
+from trialdata.formats._csv import dataset_csv_bytes
+from trialdata.formats._csv_reader import read_csv
 from trialdata.formats._dataset_json import json_bytes, read_json
 from trialdata.formats._excel import read_excel
 from trialdata.formats._excel_writer import excel_bytes
 from trialdata.formats._parquet import parquet_bytes, read_parquet
+from trialdata.formats._rows import Header
 from trialdata.formats._sas7bdat import read_sas7bdat, sas7bdat_bytes
 from trialdata.formats._xpt_limits import XPT_NAME
 from trialdata.formats._xpt_reader import read_xpt
 from trialdata.formats._xpt_writer import xpt_parts
 
 EXTENSIONS = (".csv", ".xlsx", ".xpt", ".sas7bdat", ".parquet", ".json", ".ndjson")
+READ_EXTENSIONS = (*EXTENSIONS, ".tsv", ".txt", ".xlsm")
+"""With those that are read if they are named, and never written."""
 
 
 def read(path: str | Path, *, encoding: str | None = None, member: str | None = None) -> Dataset:
@@ -28,21 +32,25 @@ def read(path: str | Path, *, encoding: str | None = None, member: str | None = 
     CSV and Excel cells are text, never guessed: `001` and `NA` stay as they are, and only an empty cell is missing.
     The other formats keep their own types. Each row's line or record number is in a hidden column, such as `@ae.csv`.
 
-    `encoding` is UTF-8 unless the file says otherwise. `member` picks a sheet of a workbook, or a dataset of an XPT
-    file, that holds several.
+    The separator of a CSV file is found, and so is the header below a title. `encoding` is UTF-8 unless the file shows
+    otherwise. `member` picks a sheet of a workbook, or a dataset of an XPT file, that holds several.
     """
-    path = Path(path)
+    return read_expecting(Path(path), Header(), encoding, member)
+
+
+def read_expecting(path: Path, header: Header, encoding: str | None = None, member: str | None = None) -> Dataset:
+    """As `read`, for a caller who knows the columns."""
     extension = path.suffix.lower()
-    if extension not in EXTENSIONS:
+    if extension not in READ_EXTENSIONS:
         raise failure("unreadable-file", f"cannot read {path.name}", f"Save it as one of {', '.join(EXTENSIONS)}.")
     content = read_bytes(path)
     if not content:
         raise failure("unreadable-file", f"{path.name} is empty", "Export or copy it again.")
     match extension:
-        case ".csv":
-            return read_csv(content, path, encoding)
-        case ".xlsx":
-            return read_excel(content, path, member)
+        case ".csv" | ".tsv" | ".txt":
+            return read_csv(content, path, encoding, header)
+        case ".xlsx" | ".xlsm":
+            return read_excel(content, path, member, header)
         case ".xpt":
             return read_xpt(content, path, encoding, member)
         case ".sas7bdat":

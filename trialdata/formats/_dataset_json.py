@@ -12,7 +12,9 @@ from polars.datatypes import DataTypeClass
 from trialdata._dataset import Dataset, Variable
 from trialdata._findings import Finding, TrialError, failure, plural
 from trialdata._frames import excerpt
+from trialdata._limits import too_deep
 from trialdata._lineage import numbered
+from trialdata.formats._encodings import as_utf8
 from trialdata.formats._sas import default_format, from_sas_numbers, normal_format
 from trialdata.formats._text import as_text, from_iso8601, refuse_bad_names, report_lost_letters
 from trialdata.formats._xpt_limits import is_text, stored_length
@@ -89,8 +91,8 @@ def _encoded(dataset: Dataset, name: str) -> pl.Expr:
 
 
 def read_json(content: bytes, path: Path) -> Dataset:
+    text = as_utf8(content, path.name, "utf-8", _ADVICE).decode()
     try:
-        text = content.decode("utf-8-sig")
         if path.suffix.lower() == ".ndjson":
             head, *rows = (_line(line, number) for number, line in enumerate(text.split("\n"), start=1) if line.strip())
         else:
@@ -110,7 +112,9 @@ def read_json(content: bytes, path: Path) -> Dataset:
         raise failure(
             "unreadable-file", f"{path.name} is not Dataset-JSON 1.1: it lacks, or has no use for, {error}", _ADVICE
         ) from None
-    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+    except RecursionError:
+        raise too_deep(path.name) from None
+    except (ValueError, TypeError, AttributeError, OverflowError) as error:
         raise failure("unreadable-file", f"{path.name} is not Dataset-JSON 1.1: {error}", _ADVICE) from None
     refuse_bad_names(names, path.name)
     if stated != len(rows):

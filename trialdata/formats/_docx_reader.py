@@ -1,13 +1,14 @@
 """Reading the paragraphs, table rows and pictures of a DOCX file."""
 
-import io
 import posixpath
 import zipfile
 import zlib
 from collections.abc import Iterator
 from typing import Any
 
+from trialdata._limits import MAX_DOCUMENT, too_much
 from trialdata.formats._document_text import CHANGING_FIELD, DocumentCell, DocumentPage, DocumentRow, symbol
+from trialdata.formats._xml import open_package, parse_xml
 
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _R = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}"
@@ -15,23 +16,20 @@ _PICTURE = "{http://schemas.openxmlformats.org/drawingml/2006/main}blip"
 _FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
 _NOT_SHOWN = {_FALLBACK, *(_W + name for name in ("pPr", "rPr", "del", "moveFrom"))}
 _CHARACTERS = {_W + "tab": "\t", _W + "ptab": "\t", _W + "br": "\n", _W + "cr": "\n", _W + "noBreakHyphen": "-"}
-_LARGEST_PART = 1 << 30
 
 
-def read_docx(content: bytes) -> list[DocumentPage]:
+def read_docx(content: bytes, file: str) -> list[DocumentPage]:
     """Raises ValueError if the file is not whole."""
-    from lxml import etree
-
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return _Package(archive).pages()
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, etree.XMLSyntaxError) as error:
+        with open_package(content, file) as archive:
+            return _Package(archive, file).pages()
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, OverflowError) as error:
         raise ValueError(str(error).strip('"')) from None
 
 
 class _Package:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, archive: zipfile.ZipFile, file: str) -> None:
+        self._archive, self._file = archive, file
         main = dict(self._relations("").values())["officeDocument"]
         self._document, self._related = self._xml(main), self._relations(main)
 
@@ -82,18 +80,12 @@ class _Package:
         }
 
     def _bytes(self, part: str) -> bytes:
-        if self._archive.getinfo(part).file_size > _LARGEST_PART:
-            raise ValueError(f"{part} unpacks to more than 1 GB")
+        if self._archive.getinfo(part).file_size > MAX_DOCUMENT:
+            raise too_much(f"{self._file}: {part}", "unpacks to", MAX_DOCUMENT, "bytes")
         return self._archive.read(part)
 
     def _xml(self, part: str) -> Any:
-        from lxml import etree
-
-        parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True)
-        root = etree.fromstring(self._bytes(part), parser)
-        if root.getroottree().docinfo.doctype:
-            raise ValueError(f"{part} has a DOCTYPE, which no word processor writes")
-        return root
+        return parse_xml(self._bytes(part), f"{self._file}: {part}")
 
 
 def _within(element: Any, *names: str) -> Iterator[Any]:

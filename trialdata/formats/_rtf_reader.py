@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 
+from trialdata._limits import MAX_NESTING, too_deep
 from trialdata.formats._document_text import CHANGING_FIELD, DocumentCell, DocumentPage, DocumentRow, symbol
 
 _TOKEN = re.compile(
@@ -39,12 +40,12 @@ _CHARSETS = {2: "symbol", 128: "cp932", 129: "cp949", 134: "gbk", 136: "cp950", 
 _CHARSETS |= {204: "cp1251", 238: "cp1250"}
 
 
-def read_rtf(content: bytes) -> list[DocumentPage]:
+def read_rtf(content: bytes, file: str) -> list[DocumentPage]:
     """Raises ValueError if the file is not whole."""
     content = content.removeprefix(b"\xef\xbb\xbf").strip(b" \r\n\t\0\x1a")
     if not content.startswith(rb"{\rtf"):
         raise ValueError(r"it does not begin with {\rtf")
-    return _Reader().read(content)
+    return _Reader().read(content, file)
 
 
 def _tokens(content: bytes) -> Iterator[re.Match[bytes]]:
@@ -116,11 +117,13 @@ class _Reader:
         self._picture: list[bytes] = []
         self._to_skip = 0
 
-    def read(self, content: bytes) -> list[DocumentPage]:
+    def read(self, content: bytes, file: str) -> list[DocumentPage]:
         outer: list[_State] = []
         is_optional = False
         for token in _tokens(content):
             if token["brace"] == b"{":
+                if len(outer) == MAX_NESTING:
+                    raise too_deep(file)
                 outer.append(self._state)
                 self._state = copy(self._state)
             elif token["brace"]:

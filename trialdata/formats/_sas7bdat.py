@@ -9,8 +9,8 @@ import polars as pl
 from trialdata._dataset import Dataset, Variable
 from trialdata._findings import failure
 from trialdata._lineage import letters_column, numbered
+from trialdata.formats._encodings import ENCODING_ADVICE, codec
 from trialdata.formats._sas import default_format, from_sas_numbers, normal_format, to_sas_numbers
-from trialdata.formats._text import ENCODING_ADVICE, codec
 from trialdata.formats._xpt_limits import is_text
 
 

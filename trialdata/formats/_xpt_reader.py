@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from trialdata._dataset import Dataset, Variable
 from trialdata._findings import failure, suggestion
 from trialdata._lineage import numbered
+from trialdata.formats._encodings import codec, undecodable
 from trialdata.formats._sas import format_text, from_sas_numbers
-from trialdata.formats._text import codec, refuse_bad_names, undecodable
+from trialdata.formats._text import refuse_bad_names
 from trialdata.formats._xpt_layout import CHARACTER, DESCRIPTOR, NUMERIC, RECORD, Descriptor, marker, padding
 from trialdata.formats._xpt_values import BLANKS, columns_of
 

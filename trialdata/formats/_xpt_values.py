@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from trialdata._lineage import letters_column
 from trialdata._threads import in_parallel
+from trialdata.formats._encodings import undecodable
 from trialdata.formats._ibm import from_ibm
-from trialdata.formats._text import undecodable
 from trialdata.formats._xpt_layout import CHARACTER, SLICE_BYTES, Descriptor
 
 BLANKS = b" \0"
