@@ -61,7 +61,7 @@ def read_keys(folder: Path) -> dict[str, list[str]]:
     advice = 'Write it as {"adsl": ["USUBJID"], "adae": ["USUBJID", "AESEQ"]}.'
     try:
         given = json.loads(read_bytes(folder / KEYS_FILE))
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise failure("bad-setting", f"{KEYS_FILE} cannot be read: {error}", advice) from None
     lists = given.values() if isinstance(given, dict) else [None]
     if not all(isinstance(keys, list) and keys and all(isinstance(key, str) for key in keys) for keys in lists):

@@ -8,7 +8,7 @@ import polars as pl
 from qc._datasets.values import MISSING_NUMBER
 from qc._items import Group, Item, group_of, rows_text
 from qc._rules import Rules, noise_at, number_text
-from trialdata import Finding, TrialError, excerpt, failure, links, name_of, plural, text, visible
+from trialdata import Finding, TrialError, excerpt, failure, links, name_of, plural, text, unguarded, visible
 
 _PLACE = ["row", "column", "statistic"]
 _A, _B = pl.col("value"), pl.col("value_b")
@@ -33,7 +33,7 @@ def read_results(frame: pl.DataFrame) -> dict[str, pl.DataFrame]:
         *(text(name) if name in frame.columns else pl.lit(None, pl.String).alias(name) for name in labels + numbers),
     )
     # Our own CSV files put an apostrophe before text that a spreadsheet would run.
-    frame = frame.with_columns(pl.col(labels).str.replace(r"^'([=+\-@])", "$1"))
+    frame = frame.with_columns(unguarded(pl.col(labels)))
     value, tolerance = (pl.col(name).cast(pl.Float64, strict=False).fill_nan(None) for name in numbers)
     problems = {
         "output": (pl.col("output").is_null(), "is blank"),

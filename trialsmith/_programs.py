@@ -10,7 +10,7 @@ from typing import Any, Literal, ParamSpec, TypeVar, cast, overload
 
 import polars as pl
 
-from trialdata import Frame, as_frame, check_option, failure, is_frame, require
+from trialdata import Frame, as_frame, check_option, failure, is_file_name, is_frame, require
 
 Stage = Literal["step", "sdtm", "adam", "tlf"]
 P = ParamSpec("P")
@@ -57,6 +57,8 @@ def _mark(function: Callable[P, R], stage: Stage, names: Sequence[str] = (), **d
     given, signature = details.get("given", {}), inspect.signature(function)
     if not re.fullmatch(r"\w+", name):
         raise failure("bad-program", f"{name!r} cannot name an output", "Use letters, digits and underscores.")
+    if not is_file_name(name):
+        raise failure("bad-program", f"{name!r} cannot name a file: Windows takes it for a device", "Choose another.")
     for key in given:
         check_option("a key of given", key, signature.parameters)
     parameters = {key: optional for key, optional in inputs_of(signature).items() if key not in given}

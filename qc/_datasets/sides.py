@@ -41,7 +41,8 @@ def type_name(dtype: DataTypeClass) -> str:
 def read_dataset(path: Path, encoding: str | None) -> Dataset:
     """`encoding` is for a file that is not UTF-8, since the two sides seldom come from one system."""
     try:
-        return read(path)
+        # Left to itself, a CSV file that is not UTF-8 would be taken for Windows-1252.
+        return read(path, encoding="utf-8" if encoding and path.suffix.lower() == ".csv" else None)
     except TrialError as error:
         if encoding:
             return read(path, encoding=encoding)

@@ -7,12 +7,25 @@ from typing import Any
 
 import polars as pl
 
-from trialdata import TrialError, collect_findings, failure, link_column, read, read_bytes, suggestion, visible
-from trialsmith._extracts import _form_name
+from metadata import FormColumn, form_name, read_spec
+from trialdata import (
+    TrialError,
+    collect_findings,
+    failure,
+    file_and_sheet,
+    link_column,
+    read,
+    read_bytes,
+    suggestion,
+    unguarded,
+    visible,
+)
+from trialsmith._forms import read_extract
 from trialsmith._hashes import file_hash, sha256
 from trialsmith._record import DONE, FILE, last_run
-from trialsmith._settings import Form, Raw, read_settings
+from trialsmith._settings import Raw, read_settings
 from trialsmith._sources import study_folder
+from trialsmith._study import spec_path
 
 NUMBER = "@number"
 _RESULTS = "tlf/results.csv"
@@ -22,11 +35,6 @@ _RUN_AGAIN = "Run the study again."
 def is_file(source: str) -> bool:
     """Whether a source is a file, such as ae.csv, and not a dataset, such as AE."""
     return "." in source
-
-
-def unescaped(text: pl.Expr) -> pl.Expr:
-    """Without the apostrophe that results.csv puts before text that a spreadsheet would run."""
-    return text.str.replace(r"^'([=+\-@\t\r])", "${1}")
 
 
 class Folder:
@@ -85,7 +93,7 @@ class Folder:
             for name in ("method", "filter", "denominator", "population")
             if name not in results.columns
         )
-        return results.with_columns(unescaped(pl.all())).with_columns(
+        return results.with_columns(unguarded(pl.all())).with_columns(
             pl.col("row", "column").fill_null(""), *(pl.col(name).cast(dtype) for name, dtype in numbers.items())
         )
 
@@ -108,7 +116,8 @@ class Folder:
         self._bytes(path)
         return read(self.out / path).data.with_row_index(NUMBER, offset=1)
 
-    def _extract(self, file: str) -> pl.DataFrame | str:
+    def _extract(self, source: str) -> pl.DataFrame | str:
+        file, sheet = file_and_sheet(source)
         if self.blinded:
             return "the run is blinded"
         sources = self._run.get("sources")
@@ -122,8 +131,8 @@ class Folder:
             if file_hash(path) != sources["raw"]["files"][file]:
                 return "changed since the run; give --raw DIR if you have the extracts that it read"
             settings = _raw_settings(study, sources["study"]["files"].get("study.toml"))
-            form = settings.forms.get(_form_name(path), Form())
-            frame = read(path, encoding=form.encoding or settings.encoding, member=form.member).frame
+            form = form_name(sheet or path.stem)
+            frame = read_extract(path, _columns(study, form), settings.of(form), sheet).frame
         except TrialError as error:
             return f"{error.findings[0].message} (the run's study.toml may be needed to read it)"
         return frame.select(pl.col(link_column(file)).alias(NUMBER), *map(pl.col, visible(frame)))
@@ -142,3 +151,11 @@ def _raw_settings(study: Path, digest: str | None) -> Raw:
     """Those of the run. An edited study.toml might name another sheet, and so show another line's values."""
     file = study / "study.toml"
     return read_settings(study).raw if file_hash(file) == digest else Raw()
+
+
+def _columns(study: Path, form: str) -> tuple[FormColumn, ...]:
+    """They help to find the header. Most extracts can be read without them."""
+    try:
+        return read_spec(spec_path(study)).forms.get(form, ())
+    except TrialError:
+        return ()

@@ -7,8 +7,8 @@ from typing import Any
 
 import polars as pl
 
-from trialdata import failure, suggestion
-from trialsmith._trace.folder import NUMBER, Folder, unescaped
+from trialdata import failure, suggestion, unguarded
+from trialsmith._trace.folder import NUMBER, Folder
 from trialsmith._trace.report import listed, quoted
 from trialsmith._trace.result import IMPUTATIONS, LINK, SHIFTS, Trace
 from trialsmith._trace.walk import Link, Walk
@@ -47,14 +47,14 @@ def trace_in(folder: Folder, output: str, row: str | None, column: str | None) -
     traced = replace(traced, row=row, column=column, results=results)
     if row is None or column is None:
         return traced
-    cell = folder.lineage(name).filter(unescaped(pl.col("row")) == row, unescaped(pl.col("column")) == column)
+    cell = folder.lineage(name).filter(unguarded(pl.col("row")) == row, unguarded(pl.col("column")) == column)
     return _with_records(traced, folder, cell)
 
 
 def _chosen(wanted: str, among: pl.Series, part: str, place: str) -> str:
     """The one text that is meant: as it is written, or else in another case, or else by the end of its path."""
     texts: list[str] = among.unique(maintain_order=True).to_list()
-    plain = pl.select(unescaped(pl.lit(wanted))).item()
+    plain = pl.select(unguarded(pl.lit(wanted))).item()
     folded = _folded(plain)
     for matches in (
         [text for text in texts if text == plain],
