@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from trialdata import EXTENSIONS
+from trialdata import READ_EXTENSIONS
 from trialsmith._bundled import bundled
 from trialsmith._hashes import file_hash
 from trialsmith._snapshot import origin_of
@@ -58,7 +58,7 @@ def study_hashes(study: Path) -> dict[str, str]:
 
 
 def extract_names(folder: Path) -> list[str]:
-    found = (path.name for path in folder.iterdir() if path.suffix.lower() in EXTENSIONS)
+    found = (path.name for path in folder.iterdir() if path.suffix.lower() in READ_EXTENSIONS)
     return sorted(name for name in found if not name.startswith((".", "~$")))
 
 
