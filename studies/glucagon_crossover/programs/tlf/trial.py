@@ -102,7 +102,7 @@ def f_consort(adsl: DataFrame) -> tlf.Figure:
 def t_baseline(adsl: DataFrame, lb: DataFrame, spec: Spec) -> tlf.Table:
     flags = {"Completers": "COMPLFL", "Safety": "SAFFL"}
     subjects = adam.stack(
-        *(adsl.filter(col(flag) == "Y").with_columns(SET=lit(name, Enum(flags))) for name, flag in flags.items())
+        *(adsl.filter(col(flag) == "Y").with_columns(SET=lit(name, Enum(list(flags)))) for name, flag in flags.items())
     )
     order = {test: number for number, test in enumerate(spec.codelist("LBTESTCD").terms)}
     latest = (
