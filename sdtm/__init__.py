@@ -3,6 +3,7 @@
 from sdtm._assign import assign
 from sdtm._clocks import ClockOffsets, clock_offsets, synchronize
 from sdtm._cutoff import Cut, Cutoff, CutRule
+from sdtm._events import add_ongoing, disposition
 from sdtm._iso8601 import iso8601
 from sdtm._long_text import continue_long_text
 from sdtm._results import standardize, to_long
@@ -22,12 +23,14 @@ __all__ = [
     "Interval",
     "add_baseline_flag",
     "add_epoch",
+    "add_ongoing",
     "add_sequence",
     "add_study_day",
     "add_visits",
     "assign",
     "clock_offsets",
     "continue_long_text",
+    "disposition",
     "interval",
     "iso8601",
     "merge",

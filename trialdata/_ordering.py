@@ -58,7 +58,7 @@ def is_extreme(
         groups = numbers[rows]
         is_alone = (np.bincount(groups, minlength=bound) == 1)[groups]
         chosen[rows[is_alone]] = True
-        return rows[~is_alone]
+        return np.compress(~is_alone, rows)
 
     rows = contested(rows)
     for rank in ranks if len(rows) else ():

@@ -1,7 +1,6 @@
 """Tables, listings and figures."""
 
 from tlf import (
-    Comparison,
     Figure,
     Listing,
     Rows,
@@ -44,7 +43,6 @@ from tlf import (
 )
 
 __all__ = [
-    "Comparison",
     "Figure",
     "Listing",
     "Rows",

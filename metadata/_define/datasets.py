@@ -10,12 +10,11 @@ from metadata._define.defaults import completed
 from metadata._define.elements import Element, add, describe
 from metadata._define.observed import Shape, own_codelist, value_shape, values_of, variable_shape
 from metadata._dictionary import SUPP_KEYS, standard_core, standard_role
-from metadata._layout import squeezed
 from metadata._names import Register
 from metadata._parts import Note
 from metadata._spec import DatasetSpec, ItemSpec, Type, ValueSpec, VariableSpec
 from metadata._where import clause_name, selects
-from trialdata import Dataset
+from trialdata import Dataset, squeezed
 
 # In the order in which reviewers expect the datasets.
 _CLASSES = (

@@ -60,7 +60,9 @@ def save(study, frames, way, folder):
 
 
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize(
+    "name", [name if name == "starter" else pytest.param(name, marks=pytest.mark.slow) for name in bundled()]
+)
 def test_programs_receive_the_same_forms_or_a_message_names_the_column(clean, name, way, tmp_path):
     study, _, whole = clean(name)
     frames = {form: frame.gather_every(frame.height // 25 + 1) for form, frame in whole.items()}
@@ -77,7 +79,7 @@ def test_programs_receive_the_same_forms_or_a_message_names_the_column(clean, na
                 continue
             values = expected[column].to_list()
             if "workbook" in way and expected.schema[column] == pl.Float64:
-                values = pytest.approx(values, rel=1e-14)  # Excel keeps 15 digits
+                values = [value and pytest.approx(value, rel=1e-14) for value in values]  # Excel keeps 15 digits
             assert got[column].to_list() == values, (form, column)
 
 

@@ -225,8 +225,11 @@ def test_an_encoding_is_used_only_for_the_side_that_needs_it(saved, tmp_path):
     (tmp_path / "b.csv").write_bytes("ID,UNIT\n1,µg\n".encode("cp1252"))
     a = saved("ID,UNIT\n1,µg\n", "a.csv")
     qc.assert_match(a, tmp_path / "b.csv", encoding="cp1252")
+    with pytest.warns(trialsmith.FindingWarning, match="read as Windows-1252"):
+        qc.assert_match(a, tmp_path / "b.csv")
+    (tmp_path / "c.csv").write_bytes("ID,UNIT\n1,咳\n".encode("cp932"))
     with pytest.raises(TrialError, match="--encoding"):
-        qc.compare(a, tmp_path / "b.csv")
+        qc.compare(a, tmp_path / "c.csv")
 
 
 @pytest.mark.parametrize("first", ["xpt", "json"])

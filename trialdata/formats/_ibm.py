@@ -42,4 +42,4 @@ def to_ibm(values: NDArray[np.float64], codes: NDArray[np.uint8] | None = None) 
     words = (bits & ((1 << 52) - 1) | 1 << 52) * _FACTORS[top] | _FIRST_BYTES[top]
     if codes is not None:
         words = np.where(np.isnan(values), codes.astype(np.int64) << 56, words)
-    return words.view(np.uint64)
+    return np.asarray(words).view(np.uint64)

@@ -65,7 +65,7 @@ def cm(raw_ivig: DataFrame, raw_prophylaxis: DataFrame, raw_conmed: DataFrame, d
         )
         .pipe(sdtm.assign, spec["CM"])
         .with_columns(CMSPID=LINE)
-        .pipe(ongoing, "CM")
+        .pipe(sdtm.add_ongoing, "CM", where=col("ONGOING") == "Y", until="END OF STUDY")
         .pipe(sdtm.add_study_day, dm)
     )
 
@@ -84,14 +84,7 @@ def pr(raw_therapy: DataFrame, raw_ventilation: DataFrame, dm: DataFrame, spec: 
         sdtm.stack(raw_therapy.with_columns(PRCAT=lit("CONCOMITANT")), episodes)
         .pipe(sdtm.assign, spec["PR"])
         .with_columns(PRSPID=LINE)
-        .pipe(ongoing, "PR")
+        .pipe(sdtm.add_ongoing, "PR", where=col("ONGOING") == "Y", until="END OF STUDY")
         .pipe(sdtm.add_study_day, dm)
     )
     return records, sdtm.supplemental(records, "PR", spec.codelist("SUPPPR"), idvar="PRSPID")
-
-
-def ongoing(records: DataFrame, prefix: str) -> DataFrame:
-    still = when(ONGOING="Y")
-    return records.with_columns(
-        still.then(lit("ONGOING")).alias(f"{prefix}ENRTPT"), still.then(lit("END OF STUDY")).alias(f"{prefix}ENTPT")
-    )

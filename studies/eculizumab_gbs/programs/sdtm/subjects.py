@@ -66,23 +66,15 @@ def dm(
 
 @domain
 def ds(raw_enrol: DataFrame, raw_rand: DataFrame, raw_end_of_study: DataFrame, dm: DataFrame) -> DataFrame:
-    def records(form: DataFrame, category: str, date: str) -> DataFrame:
-        return form.with_columns(DSCAT=lit(category), DSSTDTC=sdtm.iso8601(date))
-
     reasons = {1: "ADVERSE EVENT", 2: "DEATH", 3: "WITHDRAWAL BY SUBJECT", 4: "PHYSICIAN DECISION"}
     ending = when(COMPLETED="Y").then(lit("COMPLETED")).otherwise(sdtm.recode("REASON", reasons).fill_null("OTHER"))
-    consents = raw_enrol.drop_nulls("ICDAT").with_columns(DSDECOD=lit("INFORMED CONSENT OBTAINED"))
-    failures = raw_enrol.filter(~adam.has(raw_rand)).with_columns(DSDECOD=lit("SCREEN FAILURE"), DETAIL="SFREASON")
-    return (
-        sdtm.stack(
-            records(consents, "PROTOCOL MILESTONE", "ICDAT"),
-            records(raw_rand.with_columns(DSDECOD=lit("RANDOMIZED")), "PROTOCOL MILESTONE", "RANDDAT"),
-            records(failures, "DISPOSITION EVENT", "SCRDAT"),
-            records(raw_end_of_study.with_columns(DSDECOD=ending), "DISPOSITION EVENT", "EOSDAT"),
-        )
-        .with_columns(DSTERM=col("DETAIL").fill_null(col("DSDECOD")))
-        .pipe(sdtm.add_study_day, dm)
-    )
+    failures = raw_enrol.filter(~adam.has(raw_rand))
+    return sdtm.stack(
+        sdtm.disposition(raw_enrol.drop_nulls("ICDAT"), "INFORMED CONSENT OBTAINED", sdtm.iso8601("ICDAT")),
+        sdtm.disposition(raw_rand, "RANDOMIZED", sdtm.iso8601("RANDDAT")),
+        sdtm.disposition(failures, "SCREEN FAILURE", sdtm.iso8601("SCRDAT"), reported=col("SFREASON")),
+        sdtm.disposition(raw_end_of_study, ending, sdtm.iso8601("EOSDAT"), reported=col("DETAIL")),
+    ).pipe(sdtm.add_study_day, dm)
 
 
 @domain

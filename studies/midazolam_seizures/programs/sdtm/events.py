@@ -1,13 +1,10 @@
 """Seizures, history, adverse events, medications and therapies."""
 
-from polars import DataFrame, Expr, col, lit, when
+from polars import DataFrame, col, lit
 
 from trialsmith import Spec, adam, domain, sdtm
 
-
-def ongoing(prefix: str, until: str = "LAST CONTACT") -> dict[str, Expr]:
-    still = when(col("ONGOING") == "Y")
-    return {f"{prefix}ENRTPT": still.then(lit("ONGOING")), f"{prefix}ENTPT": still.then(lit(until))}
+ONGOING = col("ONGOING") == "Y"
 
 
 def with_supplement(records: DataFrame, name: str, spec: Spec) -> tuple[DataFrame, DataFrame]:
@@ -51,7 +48,7 @@ def mh(raw_epilepsy: DataFrame, raw_medhist: DataFrame, spec: Spec) -> tuple[Dat
         DIAGDTC=sdtm.iso8601("DIAGNOSIS_DT"),
         ETIOL=sdtm.recode("ETIOLOGY", spec.codelist("ETIOL")),
     )
-    other = raw_medhist.with_columns(MHCAT=lit("OTHER"), **ongoing("MH", "SCREENING"))
+    other = raw_medhist.with_columns(MHCAT=lit("OTHER")).pipe(sdtm.add_ongoing, "MH", where=ONGOING, until="SCREENING")
     return with_supplement(sdtm.assign(sdtm.stack(epilepsy, other), spec["MH"]), "MH", spec)
 
 
@@ -63,10 +60,12 @@ def ae(raw_adverse: DataFrame, dm: DataFrame, spec: Spec) -> tuple[DataFrame, Da
 
 @domain
 def cm(raw_conmed: DataFrame, dm: DataFrame, spec: Spec) -> DataFrame:
-    return sdtm.assign(raw_conmed, spec["CM"]).with_columns(**ongoing("CM")).pipe(sdtm.add_study_day, dm)
+    taken = sdtm.assign(raw_conmed, spec["CM"]).pipe(sdtm.add_ongoing, "CM", where=ONGOING, until="LAST CONTACT")
+    return sdtm.add_study_day(taken, dm)
 
 
 @domain("PR", "SUPPPR")
 def pr(raw_therapy: DataFrame, dm: DataFrame, spec: Spec) -> tuple[DataFrame, DataFrame]:
-    therapies = sdtm.assign(raw_therapy, spec["PR"]).with_columns(PRBODSYS="SOC", **ongoing("PR"))
+    therapies = sdtm.assign(raw_therapy, spec["PR"]).with_columns(PRBODSYS="SOC")
+    therapies = sdtm.add_ongoing(therapies, "PR", where=ONGOING, until="LAST CONTACT")
     return with_supplement(sdtm.add_study_day(therapies, dm), "PR", spec)

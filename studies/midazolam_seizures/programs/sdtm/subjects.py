@@ -62,21 +62,15 @@ def ie(raw_eligibility: DataFrame, spec: Spec) -> DataFrame:
 
 @domain
 def ds(raw_demog: DataFrame, raw_disposition: DataFrame, dm: DataFrame, spec: Spec) -> DataFrame:
-    def dated(form: DataFrame, term: str, decoded: str, category: str, *moment: str) -> DataFrame:
-        return form.drop_nulls(moment[0]).with_columns(
-            DSTERM=lit(term), DSDECOD=lit(decoded), DSCAT=lit(category), DSSTDTC=sdtm.iso8601(moment[0], *moment[1:])
-        )
+    def dated(form: DataFrame, term: str, *moment: str, **options: str) -> DataFrame:
+        return sdtm.disposition(form.drop_nulls(moment[0]), term, sdtm.iso8601(moment[0], *moment[1:]), **options)
 
     consent = "INFORMED CONSENT OBTAINED"
     status, reason = sdtm.recode("STATUS", spec.codelist("EOSSTT")), sdtm.recode("REASON", spec.codelist("REASON"))
+    ending = when(col("STATUS") == "2").then(reason.fill_null("OTHER")).otherwise(status)
     return sdtm.stack(
-        dated(raw_demog, consent, consent, "PROTOCOL MILESTONE", "CONSENT_DT"),
-        dated(raw_demog, "INFORMED CONSENT RENEWED", consent, "PROTOCOL MILESTONE", "RECONSENT_DT"),
-        dated(raw_disposition, "DISCHARGED", "DISCHARGED", "OTHER EVENT", "DISCHARGE_DT", "DISCHARGE_TM"),
-        raw_disposition.with_columns(
-            DSTERM=reason.fill_null(status),
-            DSDECOD=when(col("STATUS") == "2").then(reason.fill_null("OTHER")).otherwise(status),
-            DSCAT=lit("DISPOSITION EVENT"),
-            DSSTDTC=sdtm.iso8601("END_DT"),
-        ),
+        dated(raw_demog, consent, "CONSENT_DT"),
+        dated(raw_demog, consent, "RECONSENT_DT", reported="INFORMED CONSENT RENEWED"),
+        dated(raw_disposition, "DISCHARGED", "DISCHARGE_DT", "DISCHARGE_TM", category="OTHER EVENT"),
+        sdtm.disposition(raw_disposition, ending, sdtm.iso8601("END_DT"), reported=reason.fill_null(status)),
     ).pipe(sdtm.add_study_day, dm)
