@@ -1,5 +1,7 @@
 """Files that are read with a clear error, and written whole or not at all."""
 
+import contextlib
+import mmap
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,6 +9,7 @@ from pathlib import Path
 from trialdata._findings import failure, suggestion
 from trialdata._limits import MAX_FILE, too_much
 
+_WORTH_MAPPING = 50_000_000
 _WRITE_ADVICE = "Check that there is room, that you may write there, and that no other program has the file open."
 
 
@@ -21,6 +24,14 @@ def read_bytes(path: Path, limit: int = MAX_FILE) -> bytes:
         raise failure("missing-file", f"there is no file {path}", suggestion(path.name, beside)) from None
     except OSError as error:
         raise failure("unreadable-file", f"cannot read {path}: {error.strerror}") from None
+
+
+def mapped_bytes(path: Path) -> bytes | mmap.mmap:
+    """As `read_bytes`. A large file is mapped, which saves copying it; the map closes when nothing refers to it."""
+    with contextlib.suppress(OSError, ValueError), path.open("rb") as stream:
+        if _WORTH_MAPPING <= path.stat().st_size <= MAX_FILE:
+            return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    return read_bytes(path)
 
 
 def write_bytes(path: Path, content: bytes | Iterable[bytes | memoryview]) -> None:

@@ -163,23 +163,23 @@ def _notice(study: Study) -> str:
     return ". ".join(filter(None, [blind, cutoff]))
 
 
-def binder(outputs: Sequence[Finished], study: Study) -> Product:
-    """results.csv, ars.json and all.pdf, with tables, figures and listings each in the order of their numbers."""
-    outputs, identity = sorted(outputs, key=lambda made: made.rank), study.settings.study
-    reported = [made.reported for made in outputs]
+def all_pages(outputs: Sequence[Finished], study: Study) -> Product:
+    """all.pdf, with tables, figures and listings each in the order of their numbers."""
+    documents, identity = [made.document for made in sorted(outputs, key=lambda made: made.rank)], study.settings.study
+    title = ": ".join(filter(None, [identity.id, identity.title]))
+    files = {"tlf/all.pdf": tlf.pdf_bytes(documents, title)} if documents else {}
+    return Product(plural(sum(len(document.pages) for document in documents), "page"), files=files)
+
+
+def all_results(outputs: Sequence[Finished], study: Study) -> Product:
+    """results.csv and ars.json, in the same order."""
+    reported, identity = [made.reported for made in sorted(outputs, key=lambda made: made.rank)], study.settings.study
     results = [
         each.results.select(pl.lit(each.id).alias("output"), pl.all(), population=pl.lit(each.population, pl.String))
         for each in reported
     ]
     together = pl.concat(results or [pl.DataFrame(schema=dict.fromkeys(_RESULTS, pl.String) | {"value": pl.Float64})])
     files = {"tlf/results.csv": csv_bytes(together)}
-    documents = [made.document for made in outputs]
-    if documents:
-        files["tlf/all.pdf"] = tlf.pdf_bytes(documents, ": ".join(filter(None, [identity.id, identity.title])))
     if reported and not study.delivery:
         files["tlf/ars.json"] = tlf.ars_bytes(identity.id, identity.title, reported)
-    return Product(
-        plural(sum(len(document.pages) for document in documents), "page"),
-        files=files,
-        kept={"results": together.select(_RESULTS)},
-    )
+    return Product(plural(together.height, "result"), files=files, kept={"results": together.select(_RESULTS)})

@@ -23,7 +23,7 @@ QC_REPORT = "qc/report.html"
 FORMAT_VERSION = 1
 Status = Literal["built", "unchanged", "failed", "skipped", "left out", "would run", "may run"]
 _FACTS: Mapping[str, Any] = {"title": None, "population": None, "seed": None, "records": {}, "extracts": [], "code": {}}
-EXPORT, BINDER, CONFORMANCE, QC = "export", "all", "conformance", "qc"
+EXPORT, BINDER, PDF, CONFORMANCE, QC = "export", "all", "all_pdf", "conformance", "qc"
 DONE = ("built", "unchanged")
 
 

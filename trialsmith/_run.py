@@ -6,6 +6,8 @@ from pathlib import Path
 
 from trialdata import as_names, failure
 from trialsmith._bundled import find_study, usual_out
+from trialsmith._engine.executors import usual_jobs
+from trialsmith._engine.isolation import start_workers
 from trialsmith._engine.request import Request
 from trialsmith._engine.rest import unchanged_run
 from trialsmith._options import Options
@@ -53,6 +55,8 @@ def run(
     )
     if done := unchanged_run(request):
         return done
+    if not dry_run and not scheduler:
+        start_workers(min(jobs or usual_jobs(), usual_jobs()))
     # Only now, for loading the toolkit takes longer than all the rest of a run with nothing to do.
     from trialsmith._engine.build import build
 

@@ -184,3 +184,18 @@ def test_one_of_several_members_must_be_named(shared):
     with pytest.raises(TrialError, match="TEST, FORMAT, Z"):
         read(sample)
     assert read(sample, member="z").name == "Z"
+
+
+def test_a_file_of_many_slices_that_is_large_enough_to_map_reads_back_and_can_be_replaced(path, findings):
+    number = pl.int_range(260_000, eager=True).cast(float)
+    frame = pl.DataFrame({"N": number}).with_columns(
+        LONG=pl.when(pl.col("N") % 7 > 0).then(pl.col("N").cast(str).str.pad_start(200, "x")),
+        UNIT=pl.when(pl.col("N") == 200_000).then(pl.lit("µg")).otherwise(pl.lit("mg")),
+    )
+    write(frame, path)
+    assert [finding.kind for finding in findings] == ["non-ascii"]
+    assert path.stat().st_size > 50_000_000
+    found = read(path)
+    assert judged(path, row_offset=200_000, row_limit=1)[0]["UNIT"].tolist() == ["µg"]
+    write(frame.head(1), path)
+    assert_frame_equal(found.data, frame)

@@ -9,7 +9,7 @@ import trialsmith
 
 DESIGN = {"ts", "ta", "te", "tv", "ti"}
 BELOW_AE = {"adae", "adtte", "t_ae", "l_ae", "f_km"}
-STAGES = {"export", "all", "sdtm_define", "adam_define", "conformance"}
+STAGES = {"export", "all", "all_pdf", "sdtm_define", "adam_define", "conformance"}
 PAGES = {"t_demographics", "t_ae", "l_ae", "f_km"}
 
 

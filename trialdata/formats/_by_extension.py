@@ -6,7 +6,7 @@ from pathlib import Path
 
 from trialdata._clock import now
 from trialdata._dataset import Dataset
-from trialdata._files import read_bytes, write_bytes
+from trialdata._files import mapped_bytes, read_bytes, write_bytes
 from trialdata._findings import failure
 from trialdata._frames import Frame, as_frame
 from trialdata.formats._csv import dataset_csv_bytes
@@ -43,16 +43,16 @@ def read_expecting(path: Path, header: Header, encoding: str | None = None, memb
     extension = path.suffix.lower()
     if extension not in READ_EXTENSIONS:
         raise failure("unreadable-file", f"cannot read {path.name}", f"Save it as one of {', '.join(EXTENSIONS)}.")
-    content = read_bytes(path)
-    if not content:
+    if path.is_file() and not path.stat().st_size:
         raise failure("unreadable-file", f"{path.name} is empty", "Export or copy it again.")
+    if extension == ".xpt":
+        return read_xpt(mapped_bytes(path), path, encoding, member)
+    content = read_bytes(path)
     match extension:
         case ".csv" | ".tsv" | ".txt":
             return read_csv(content, path, encoding, header)
         case ".xlsx" | ".xlsm":
             return read_excel(content, path, member, header)
-        case ".xpt":
-            return read_xpt(content, path, encoding, member)
         case ".sas7bdat":
             return read_sas7bdat(content, path, encoding)
         case ".json" | ".ndjson":

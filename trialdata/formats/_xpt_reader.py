@@ -4,6 +4,7 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
+from mmap import mmap
 from pathlib import Path
 
 import numpy as np
@@ -28,11 +29,11 @@ class _Member:
     rows: NDArray[np.uint8]
 
 
-def read_xpt(content: bytes, path: Path, encoding: str | None, member: str | None) -> Dataset:
-    if content.startswith(b"**COMPRESSED**") or b"LIB CONTROL" in content[: 2 * RECORD]:
+def read_xpt(content: bytes | mmap, path: Path, encoding: str | None, member: str | None) -> Dataset:
+    if content[:RECORD].startswith(b"**COMPRESSED**") or b"LIB CONTROL" in content[: 2 * RECORD]:
         advice = "Ask for it again as written by LIBNAME XPORT."
         raise failure("unreadable-file", f"{path.name} was written by PROC CPORT, and is not an XPT file", advice)
-    if not content.startswith((marker("LIBRARY"), marker("LIBV8"))):
+    if not content[:RECORD].startswith((marker("LIBRARY"), marker("LIBV8"))):
         raise failure("unreadable-file", f"{path.name} is not a SAS transport file", "Check its extension.")
     try:
         members = {found.name: found for found in _members(content)}
@@ -48,8 +49,8 @@ def read_xpt(content: bytes, path: Path, encoding: str | None, member: str | Non
     return _dataset(members[name], path.name, codec(encoding))
 
 
-def _members(content: bytes) -> Iterator[_Member]:
-    v8 = content.startswith(marker("LIBV8"))
+def _members(content: bytes | mmap) -> Iterator[_Member]:
+    v8 = content[:RECORD].startswith(marker("LIBV8"))
     opening, names, observations = map(marker, ["MEMBV8", "NAMSTV8", "OBSV8"] if v8 else ["MEMBER", "NAMESTR", "OBS"])
     if padding(len(content)):
         raise ValueError(f"its size is not a multiple of {RECORD} bytes")
@@ -77,7 +78,7 @@ def _members(content: bytes) -> Iterator[_Member]:
             return
 
 
-def _find_record(content: bytes, beginning: bytes, start: int) -> int:
+def _find_record(content: bytes | mmap, beginning: bytes, start: int) -> int:
     """Of the file's 80-byte records, from the one at `start` on."""
     first_words = np.frombuffer(content, np.uint64)[start // 8 :: RECORD // 8]
     candidates = (

@@ -15,7 +15,7 @@ from trialsmith._hashes import file_hash, hash_of
 from trialsmith._products import Provenance
 from trialsmith._programs import RAW, Program
 from trialsmith._qc_stage import hashes_of
-from trialsmith._record import BINDER, CONFORMANCE, EXPORT
+from trialsmith._record import BINDER, CONFORMANCE, EXPORT, PDF
 from trialsmith._settings import FILE
 from trialsmith._sources import DOCUMENTS
 from trialsmith._study import Study
@@ -114,7 +114,7 @@ class Basis:
         whole = {"the spec": self._whole_spec, **self._sections({"study"})}
         if task.name == EXPORT:
             return {name.upper(): each.kept["published"] for name, each in done.items()}
-        if task.name == BINDER:
+        if task.name in (BINDER, PDF):
             stated = {f"{name}'s results": each.facts["results"] for name, each in done.items()}
             return {**written, **stated, **self._sections({"study"})}
         if task.name in DEFINES:

@@ -14,6 +14,10 @@ _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
 
 
+def usual_jobs() -> int:
+    return min(os.cpu_count() or 1, _MOST_BY_DEFAULT)
+
+
 @contextmanager
 def executor(run: str, jobs: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
     """With the number of jobs to keep it busy with."""
@@ -21,7 +25,7 @@ def executor(run: str, jobs: int | None, scheduler: str | None) -> Iterator[tupl
         with _cluster(scheduler) as (pool, places):
             yield pool, jobs or places
         return
-    jobs = jobs or min(os.cpu_count() or 1, _MOST_BY_DEFAULT)
+    jobs = jobs or usual_jobs()
     with ThreadPoolExecutor(jobs) as pool:
         try:
             yield pool, jobs

@@ -11,11 +11,14 @@ import tempfile
 import threading
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from trialdata import Finding
-from trialsmith._engine.job import Job
 from trialsmith._engine.store import Made
 from trialsmith._record import log_of
+
+if TYPE_CHECKING:
+    from trialsmith._engine.job import Job
 
 # Loading the libraries and the study does not count against a program's own limit.
 _TIME_TO_START = 300
@@ -48,7 +51,7 @@ class _Worker:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def do(self, job: Job) -> Made:
+    def do(self, job: "Job") -> Made:
         assert self._process.stdin
         self.run = job.setup.id
         try:
@@ -94,7 +97,7 @@ class _Worker:
             timer.cancel()
         return answer
 
-    def _cause(self, job: Job) -> Finding:
+    def _cause(self, job: "Job") -> Finding:
         if self._overran:
             advice = f"{log_of(job.task)} shows where it was. If it needs longer, raise time_limit under [run]."
             return Finding("time-limit", "failure", f"it was stopped after {job.time_limit:g} seconds", advice)
@@ -110,7 +113,13 @@ _busy: set[_Worker] = set()
 _guard = threading.Lock()
 
 
-def isolated(job: Job) -> Made:
+def start_workers(count: int) -> None:
+    """Ahead of their first jobs, so that they load the libraries while this process does."""
+    with _guard:
+        _idle.extend([_Worker() for _ in range(count - len(_idle))])
+
+
+def isolated(job: "Job") -> Made:
     """Do the job in a worker process of this machine. Several threads may call it at once."""
     with _guard:
         while _idle and not _idle[-1].is_alive:

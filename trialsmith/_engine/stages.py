@@ -10,9 +10,9 @@ from trialsmith._engine.job import Job
 from trialsmith._engine.tasks import DEFINES
 from trialsmith._export import Published, as_exported, dataset_files, definition_files
 from trialsmith._hashes import hash_of, parquet_of, sha256
-from trialsmith._products import LINEAGE, Product, binder
+from trialsmith._products import LINEAGE, Product, all_pages, all_results
 from trialsmith._qc_stage import checked
-from trialsmith._record import BINDER, CONFORMANCE, EXPORT
+from trialsmith._record import BINDER, CONFORMANCE, EXPORT, PDF
 from trialsmith._study import Study
 
 
@@ -25,7 +25,9 @@ def stage_product(job: Job, study: Study, supply: Callable[[str, bool], Any]) ->
     if job.task == EXPORT:
         return _export([made for several in kept("published") for made in several], job, study)
     if job.task == BINDER:
-        return binder(kept("output"), study)
+        return all_results(kept("output"), study)
+    if job.task == PDF:
+        return all_pages(kept("output"), study)
     if job.task in DEFINES:
         # The title of an output that failed lacks its number, for its kind is not known.
         titles = {

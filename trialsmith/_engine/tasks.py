@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from trialdata import failure, suggestion
 from trialsmith._export import STANDARDS
 from trialsmith._programs import RAW, Program
-from trialsmith._record import BINDER, CONFORMANCE, EXPORT, QC
+from trialsmith._record import BINDER, CONFORMANCE, EXPORT, PDF, QC
 from trialsmith._study import Study
 
 DEFINES = {f"{standard}_define": standard for standard in STANDARDS}
-_STAGES = (EXPORT, BINDER, CONFORMANCE, QC, *DEFINES)
+_STAGES = (EXPORT, BINDER, PDF, CONFORMANCE, QC, *DEFINES)
 GIVEN = ("spec", "treatments")
 
 
@@ -76,6 +76,9 @@ def _tasks(study: Study, with_qc: bool) -> Iterator[Task]:
     yield from (of_program(program) for program in study.programs if program.stage != "tlf")
     yield from (Task(name, "the export", after=named(*STANDARDS)) for name in exports)
     yield from (of_program(program, *exports) for program in study.programs if program.stage == "tlf")
+    # Apart, since nothing waits for the PDF, and it is the slowest of what follows.
+    if named("tlf"):
+        yield Task(PDF, "the run", after=named("tlf"))
     yield Task(BINDER, "the run", after=named("tlf"))
     if exports:
         # Part of a study must not pass for the whole, so these need every dataset.

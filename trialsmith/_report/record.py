@@ -10,7 +10,8 @@ Entry = Mapping[str, Any]
 TONES = {"built": "good", "unchanged": "plain", "failed": "bad", "skipped": "warn", "left out": "absent"}
 _STAGES = {
     "export": "Export",
-    "all": "results.csv and all.pdf",
+    "all": "results.csv and ars.json",
+    "all_pdf": "all.pdf",
     "sdtm_define": "SDTM define.xml",
     "adam_define": "ADaM define.xml",
     "conformance": "Conformance",
