@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from tlf._figures.drawing import Drawing
 from tlf._pages.model import PageStyle, Picture
 from trialdata import Finding, report
 
@@ -21,7 +22,8 @@ def render(draw: Callable[["Figure"], None], style: PageStyle, height: float) ->
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    height = min(height, 0.8 * style.width)
+    if not (isinstance(draw, Drawing) and draw.tall):
+        height = min(height, 0.8 * style.width)
     settings = {
         "font.family": [_FONTS[style.font], "DejaVu Sans"],
         "font.size": style.font_size + 1,

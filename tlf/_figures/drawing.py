@@ -26,6 +26,8 @@ class Drawing:
     keys: Sequence[Key] = ()
     omissions: Sequence[str] = ()
     """The footnotes that count what is not drawn, and so are true of this drawing alone."""
+    tall: bool = False
+    """Whether it needs all the height of an upright page, where a plot would look stretched."""
 
     def __call__(self, canvas: "Canvas") -> None:
         import matplotlib

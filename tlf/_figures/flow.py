@@ -10,7 +10,7 @@ import polars as pl
 
 from tlf._body import Figure
 from tlf._figures.drawing import Drawing
-from tlf._figures.fitting import LEADING, count_lines, font_size, room, shrunk, wrapped
+from tlf._figures.fitting import LEADING, count_lines, font_size, room, shrunk, widest, wrapped
 from tlf._figures.plot import Plot
 from tlf._rows.sections import ordered_groups
 from tlf._scope import Scope
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from tlf._body import Canvas
 
 Details: TypeAlias = Mapping[str, pl.Expr | tuple[pl.Expr, str]]
+# About what a figure of the usual shape holds at full size.
+_MANY_LINES = 34
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,8 @@ def flow_diagram(
     subjects: Frame,
     stages: Mapping[str, pl.Expr | None],
     *,
-    by: str,
-    split: str,
+    by: str | None = None,
+    split: str | None = None,
     reasons: Mapping[str, tuple[str, str | None]] | None = None,
     aside: Mapping[str, str] | None = None,
     details: Mapping[str, Details] | None = None,
@@ -44,8 +46,10 @@ def flow_diagram(
 ) -> Figure:
     """A box for each of `stages`, counting those of the stage before who meet its condition (None for all of them).
 
-    After the stage `split`, each arm of `by` has a column. Those who do not reach a stage are counted beside the arrow,
-    so the boxes always add up. `reasons` gives a stage a heading for them and any variable that says why, as in
+    After the stage `split`, each arm of `by` has a column; without the two there is one column, as for a crossover.
+    Those who do not reach a stage are counted beside the arrow, so the boxes always add up.
+
+    `reasons` gives a stage a heading for them and any variable that says why, as in
     `{"Randomised": ("Screen failure", "SCRFREAS")}`. `aside` puts a last box under each arm for what is no stage:
     `{"Discontinued": "DCSREAS"}` counts the arm's subjects who have a value, by that value.
 
@@ -53,7 +57,9 @@ def flow_diagram(
     condition adds their reasons: `{"Day 30": {"Lost": (col("FUST30") == "LOST", "FURS30")}}`. Those of `split` go into
     each arm's first box.
     """
-    check_option("split", split, list(stages))
+    if (by is None) != (split is None):
+        raise failure("bad-argument", "by= and split= go together", "Give both, or neither for a single column.")
+    check_option("split", split, [*stages, None] if split is None else list(stages))
     for stage in reasons or {}:
         check_option("reasons", stage, list(stages))
     for stage in details or {}:
@@ -82,7 +88,7 @@ def flow_diagram(
             condition, variable = detail if isinstance(detail, tuple) else (detail, None)
             part = scope.where(condition)
             line, listed = f"{label}: {n(part, label)}", "; ".join(by_reason(part, variable, label))
-            lines.append(f"{line} ({listed})" if listed else line)
+            lines.append(f"{line}\n({listed})" if listed else line)
         return "\n".join(lines)
 
     def followed(scope: Scope, names: Sequence[str], column: str) -> tuple[list[_Box], Scope]:
@@ -97,18 +103,27 @@ def flow_diagram(
             boxes.append(_Box(counted((name,), column, scope, more=more), left, detailed=bool(more)))
         return boxes, scope
 
-    names, parting = list(stages), list(stages).index(split) + 1
+    def apart(scope: Scope, column: str) -> list[_Box]:
+        return [
+            _Box(counted((label,), column, scope.where(pl.col(why).is_not_null()), why), joined=False)
+            for label, why in (aside or {}).items()
+        ]
+
+    names = list(stages)
+    parting = len(names) if split is None else names.index(split) + 1
     trunk, allocated = followed(plot.scope, names[:parting], "Total")
     branches = []
-    for text, members in ordered_groups(allocated, by):
+    if by is None:
+        trunk += apart(plot.scope, "Total")
+    for text, members in ordered_groups(allocated, by) if by else ():
         arm = text or f"{by} missing"
         more = (details or {}).get(split)
         first = _Box(counted((arm,), arm, members, more=more), detailed=bool(more))
-        boxes = [first, *followed(members, names[parting:], arm)[0]]
-        for label, why in (aside or {}).items():
-            boxes.append(_Box(counted((label,), arm, members.where(pl.col(why).is_not_null()), why), joined=False))
-        branches.append(boxes)
-    return Figure(_draw=Drawing(partial(_draw, trunk, branches)), _lines=plot.lines(), footnotes=footnotes)
+        branches.append([first, *followed(members, names[parting:], arm)[0], *apart(members, arm)])
+    column = [*trunk, *(branches[0] if branches else ())]
+    is_long = sum(count_lines(box.text) + count_lines(box.left) + 2 for box in column) > _MANY_LINES
+    drawing = Drawing(partial(_draw, trunk, branches), tall=is_long)
+    return Figure(_draw=drawing, _lines=plot.lines(), footnotes=footnotes)
 
 
 @dataclass(frozen=True)
@@ -128,9 +143,14 @@ class _Placed:
 
 
 def _broken(text: str, width: float) -> str:
-    """A count stays with the word before it."""
+    """A count stays with the word before it, and a reason in a list stays whole if it can."""
+    text = re.sub(r"(?:(?<=; )|(?<=\n)(?=\())[^;\n]+;?", lambda reason: _whole(reason[0], width), text)
     tied = re.sub(r"(?<=:) (?=\d)|(?<=\(n) |(?<=\(n =) ", "\xa0", text)
     return wrapped(tied, width).replace("\xa0", " ")
+
+
+def _whole(words: str, width: float) -> str:
+    return words.replace(" ", "\xa0") if widest([words]) <= width else words
 
 
 def _placed(trunk: Sequence[_Box], branches: Sequence[Sequence[_Box]]) -> list[list[_Placed]]:

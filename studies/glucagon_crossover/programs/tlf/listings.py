@@ -1,4 +1,4 @@
-from polars import DataFrame, Decimal, col, lit, when
+from polars import DataFrame, Decimal, Expr, col, concat_str, lit, when
 
 from trialsmith import Spec, adam, output, tlf
 
@@ -6,6 +6,14 @@ from ..design import DAY, PERIOD
 from .common import MAIN
 
 SUBJECT = col("USUBJID").str.split("-").list.last()
+
+
+def in_lower_case(name: str) -> Expr:
+    return col(name).str.head(1) + col(name).str.slice(1).str.to_lowercase()
+
+
+def one_above_the_other(first: Expr, second: Expr) -> Expr:
+    return concat_str(first.fill_null("Not known"), second, separator="\n", ignore_nulls=True)
 
 
 @output("People not randomised", number="16.2.1", population="SCRNFL")
@@ -34,8 +42,8 @@ def l_sequences(adsl: DataFrame, adex: DataFrame) -> tlf.Listing:
         "Subject": SUBJECT,
         "Random. number": "RANDNO",
         "Replaces": "REPLACES",
-        "Status": "EOSSTT",
-        "Reason": "DCSREAS",
+        "Status": in_lower_case("EOSSTT"),
+        "Reason": in_lower_case("DCSREAS"),
         "Day": "APERIOD",
         "Date": "ADT",
         "Washout (days)": "WASHOUT",
@@ -60,8 +68,8 @@ def l_clock(recordings: DataFrame) -> tlf.Listing:
         "Subject": SUBJECT,
         "Day": PERIOD,
         "Recording": "RecID",
-        "Wall clock": "REFWALL",
-        "Monitor clock": "REFMON",
+        "Wall clock": col("REFWALL").str.replace("T", " "),
+        "Monitor clock": col("REFMON").str.replace("T", " "),
         "Correction (s)": col("CLKOFFS").fill_null(0),
     }
     return tlf.listing(
@@ -122,16 +130,14 @@ def l_ae(adae: DataFrame) -> tlf.Listing:
         "Subject": SUBJECT,
         "Period": "APERIOD",
         "Treatment": "TRTA",
-        "Verbatim": "AETERM",
-        "Preferred term": col("AEDECOD").fill_null("Not coded"),
-        "Start": col("AESTDTC").str.replace("T", " "),
-        "Stop": col("AEENDTC").str.replace("T", " "),
+        "Verbatim /\nPreferred term": one_above_the_other(col("AETERM"), col("AEDECOD").fill_null("Not coded")),
+        "Start /\nStop": one_above_the_other(col("AESTDTC"), col("AEENDTC")).str.replace_all("T", " "),
         "Analysis start": col("ASTDTM").dt.to_string("%Y-%m-%d %H:%M"),
         "TE": "TRTEMFL",
-        "Severity": col("AESEV").str.to_titlecase(),
+        "Severity": in_lower_case("AESEV"),
         "Serious": "AESER",
-        "Causality": col("AEREL").str.to_titlecase(),
-        "Outcome": col("AEOUT").str.to_titlecase().str.replace("/", " / "),
+        "Causality": in_lower_case("AEREL"),
+        "Outcome": in_lower_case("AEOUT").str.replace("/", " / "),
         "WD": "AEWDFL",
     }
     return tlf.listing(

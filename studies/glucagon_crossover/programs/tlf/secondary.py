@@ -8,7 +8,6 @@ from trialsmith import Spec, biostat, output, tlf
 
 from ..design import BASELINE, signed
 from .common import (
-    CONTRAST_NOTE,
     CONTRASTS,
     HAEMODYNAMIC,
     IN_PERCENT,
@@ -30,7 +29,7 @@ from .models import KENWARD_ROGER, M4, at_zero, effects, f_tests, over_time
 
 WITH_LIMITS = {**SUMMARY, "95% CI of the mean": "{lclm}, {uclm}"}
 HOLM = "Holm's family is all time points of one parameter and contrast; a Holm p under 0.05 is significant. Intervals are not adjusted."
-MIXED_NOTES = [CONTRAST_NOTE, f"{M4} {KENWARD_ROGER}", HOLM]
+MIXED_NOTES = [f"{M4} {KENWARD_ROGER}", HOLM]
 MINUTES, TICKS = "Minutes from T0", {minutes: signed(minutes) for minutes in range(BASELINE, 61, 10)}
 SPAN = 0.5
 
@@ -73,10 +72,10 @@ def mixed_page(code: str, records: DataFrame) -> tlf.Table:
         family = {label: found[*pair, time] for label, time in times.items()}
         adjusted = holm(family)
         lines = (inference(at, family[at], decimals(code), statistic="t or F", holm=adjusted[at]) for at in family)
-        rows.append(tlf.section(name, *lines))
+        rows.append(tlf.section(f"{name}: {' minus '.join(pair)}", *lines))
         ratios.append(tlf.section(f"{name}, as a ratio", *(ratio(at, each) for at, each in family.items())))
     rows += [tlf.section("F tests", *f_tests(fit, effects(), "t or F")), *(ratios if code == "LNGLUCA" else [])]
-    return tlf.table(rows=rows, stub=f"N={records['USUBJID'].n_unique()}", footnotes=at_zero(fit, "M4"))
+    return tlf.table(rows=rows, stub=f"Contrast and time (N={records['USUBJID'].n_unique()})", footnotes=at_zero(fit, "M4"))
 
 
 def ratio(label: str, difference: biostat.ModelEstimate) -> tlf.Rows:

@@ -110,12 +110,15 @@ def t_paracetamol(adsl: DataFrame, adpp: DataFrame, spec: Spec) -> tlf.Table:
             notes = [f"A day on which every sample is BLQ has no Tmax. {SIGNED_RANK}"]
         else:
             tests = {name: paired_t(records, "AVAL", pair) for name, pair in CONTRASTS.items()}
-            geometric = {"Values above 0": "{n}", "Geometric mean": f"{{estimate:{places}}}"}
+            geometric = {
+                "Values above 0": "{n}",
+                "Geometric mean": f"{{estimate:{places}}}",
+                "Its 95% CI": f"{{lower:{places}}}, {{upper:{places}}}",
+            }
             compared = [*under_glucagon(tests, templates(places)), *under_glucagon(holm(tests), {"Holm p": "{p}"})]
             rows += [tlf.inference(biostat.geometric_mean, "AVAL", geometric), against_placebo(*compared)]
-            notes = [
-                "Paired t tests of the untransformed values, zeros included. Areas are by linear trapezoids over actual times."
-            ]
+            notes = ["The tests are paired t tests of the untransformed values, zeros included."]
+            notes += ["Areas are by linear trapezoids over actual times."] * (code == "AUCLST")
         return tlf.table(adsl, adpp, by="TRTA", where=col("PARAMCD") == code, rows=rows, footnotes=notes)
 
     names, note = (

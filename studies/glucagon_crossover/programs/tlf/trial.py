@@ -76,24 +76,22 @@ def f_consort(adsl: DataFrame) -> tlf.Figure:
         "Screened": None,
         "Randomised": col("RANDFL") == "Y",
         "Dosed": col("SAFFL") == "Y",
-        "Completed": col("COMPLFL") == "Y",
+        "Completed and analysed": col("COMPLFL") == "Y",
     }
     return tlf.flow_diagram(
-        adsl.with_columns(LAST=lit("Analysed")),
+        adsl,
         stages,
-        by="LAST",
-        split="Completed",
         reasons={
             "Randomised": ("Not randomised", "SCRNREAS"),
             "Dosed": ("Never dosed", "DCSREAS"),
-            "Completed": ("Dosed, but did not complete", "DCSREAS"),
+            "Completed and analysed": ("Dosed, but did not complete", "DCSREAS"),
         },
         details={
             "Randomised": {
                 "Replacements among them": col("REPLFL") == "Y",
                 "Later discontinued": (col("EOSSTT") == "DISCONTINUED", "DCSREAS"),
             },
-            "Dosed": {f"Day {day}": col(f"TRT{day:02}A").is_not_null() for day in design.DAYS},
+            "Dosed": {f"Dosed on day {day}": col(f"TRT{day:02}A").is_not_null() for day in design.DAYS},
         },
     )
 
