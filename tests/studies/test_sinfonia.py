@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 import trialsmith
+from trialsmith._trace import Folder, trace_in
 
 pytestmark = pytest.mark.slow
 NAME = "sinfonia"
@@ -20,6 +21,12 @@ def test_with_the_value_sets_it_agrees_with_the_independent_programming(build, c
         shutil.copy(shared(f"reference/eq5d/{name}"), raw)
     out = build(NAME, "--raw", raw, "--qc", STUDY / "qc")
     assert check_against_pack(NAME, out).endswith("94/94 dataset checks, 350/350 results, 37/37 outputs agree")
+
+    traced = trace_in(Folder(out), "t_dah30", "With 0 days", "Sugammadex")
+    expected = pl.read_csv(STUDY / "qc/adeff.csv", infer_schema_length=None).filter(PARAMCD="DAH30", AVAL=0)
+    arm = pl.read_csv(STUDY / "qc/adsl.csv", infer_schema=False).filter(TRT01P="Sugammadex")
+    assert set(traced.subjects) == set(expected["USUBJID"]) & set(arm["USUBJID"])
+    assert {"ADEFF", "ADHO", "HO", "discharge.csv"} <= set(traced.records)
 
 
 def test_a_few_sites_with_empty_forms_and_no_value_sets(tmp_path):

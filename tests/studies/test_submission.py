@@ -18,7 +18,14 @@ STUDIES = [
     "starter",
     *(
         pytest.param(name, marks=pytest.mark.slow)
-        for name in ("cdisc_pilot", "sugammadex_obesity", "midazolam_seizures", "eculizumab_gbs")
+        for name in (
+            "cdisc_pilot",
+            "sugammadex_obesity",
+            "midazolam_seizures",
+            "eculizumab_gbs",
+            "sinfonia",
+            "glucagon_crossover",
+        )
     ),
 ]
 define_problems = runpy.run_path(Path(__file__).parents[1] / "metadata/define_checks.py")["problems"]

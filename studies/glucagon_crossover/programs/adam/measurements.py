@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from polars import DataFrame, col, format, lit, when
+from polars import DataFrame, Expr, col, format, lit, when
 
 from trialsmith import Spec, adam, dataset
 
@@ -24,17 +24,20 @@ def as_parameters(records: DataFrame, codes: Sequence[str]) -> DataFrame:
 def advs(vs: DataFrame, suppvs: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFrame:
     """Stroke volume, by Liljestrand and Zander, and cardiac output are computed per reading and then averaged."""
     clean = adam.add_qualifiers(vs.drop_nulls("VSGRPID"), suppvs, "VSEVENT").filter(col("VSEVENT").is_null())
-    values = {test: col("VSSTRESN").filter(col("VSTESTCD") == test).mean() for test in MONITORED[:4]}
-    readings = (
-        adam.summarize(clean.with_columns(APERIOD=PERIOD), by=[*DAY, "VSGRPID", "VSDTC"], where=None, **values)
-        .pipe(adam.merge, adex, "T0DTM", on=DAY, expect="one")
-        .with_columns(
-            MINUTES=adam.duration("T0DTM", adam.datetime("VSDTC"), unit="minutes"),
-            SVREL=(col("SYSBP") - col("DIABP")) / (col("SYSBP") + col("DIABP")),
-        )
-        .with_columns(COREL=col("SVREL") * col("HR"))
-        .pipe(as_parameters, MONITORED)
+    values = (
+        adam.merge(clean.with_columns(APERIOD=PERIOD), adex, "T0DTM", on=DAY, expect="one")
+        .with_columns(PARAMCD="VSTESTCD", AVAL="VSSTRESN")
+        .with_columns(MINUTES=adam.duration("T0DTM", adam.datetime("VSDTC"), unit="minutes"))
     )
+
+    def derived(code: str, formula: Expr) -> DataFrame:
+        """From the values that the formula names, so that a trace leads to no others."""
+        parts = {test: col("AVAL").filter(col("PARAMCD") == test).mean() for test in formula.meta.root_names()}
+        each = adam.summarize(values, by=[*DAY, "VSGRPID", "MINUTES"], where=col("PARAMCD").is_in([*parts]), **parts)
+        return each.with_columns(PARAMCD=lit(code), AVAL=formula)
+
+    volume = (col("SYSBP") - col("DIABP")) / (col("SYSBP") + col("DIABP"))
+    readings = adam.stack(values, derived("SVREL", volume), derived("COREL", volume * col("HR")))
     means = adam.window_means(readings, on="MINUTES", at=MONITOR_TIMES, within=1, by=SERIES, minimum=4)
     return analysed(means, dict.fromkeys(MONITORED, MONITOR_TIMES), adsl, adex, spec)
 

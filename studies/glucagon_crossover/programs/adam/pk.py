@@ -8,7 +8,7 @@ from .measurements import on_their_day, with_parameters
 
 @dataset
 def adpc(pc: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFrame:
-    """A sample with no time is taken as drawn on schedule. A BLQ after a measured post-dose value leaves the profile."""
+    """A sample with no time counts as drawn on schedule. A BLQ after a measured post-dose value leaves the profile."""
     before_dose, measured = col("ATPTN") == BASELINE, col("PCSTRESN").is_not_null()
     drawn = adam.datetime("PCDTC").fill_null(col("T0DTM") + duration(minutes=col("ATPTN").cast(int)))
     first_measured = col("ATPTN").filter(measured & ~before_dose).min().over(DAY)

@@ -29,9 +29,10 @@ def l_screening(adsl: DataFrame, spec: Spec) -> tlf.Listing:
         "Criteria failed": "CRITFAIL",
         "Reason": adam.recode("SCRNREAS", spec.codelist("SCRNREAS").decodes),
     }
+    criteria = (text for code, text in spec.codelist("SCRNREAS").decodes.items() if code != "DECLINED")
     notes = [
         "Limits, all inclusive: age 18 to 40, BMI 18.5 to 29.9, weight 50 to 100, pulse from 45 and systolic pressure from 100.",
-        f"Criteria: {'; '.join(text for code, text in spec.codelist('SCRNREAS').decodes.items() if code != 'DECLINED')}.",
+        f"Criteria: {'; '.join(criteria)}.",
     ]
     return tlf.listing(adsl, columns, where=col("RANDFL") == "N", footnotes=notes)
 

@@ -75,7 +75,9 @@ def mixed_page(code: str, records: DataFrame) -> tlf.Table:
         rows.append(tlf.section(f"{name}: {' minus '.join(pair)}", *lines))
         ratios.append(tlf.section(f"{name}, as a ratio", *(ratio(at, each) for at, each in family.items())))
     rows += [tlf.section("F tests", *f_tests(fit, effects(), "t or F")), *(ratios if code == "LNGLUCA" else [])]
-    return tlf.table(rows=rows, stub=f"Contrast and time (N={records['USUBJID'].n_unique()})", footnotes=at_zero(fit, "M4"))
+    return tlf.table(
+        rows=rows, stub=f"Contrast and time (N={records['USUBJID'].n_unique()})", footnotes=at_zero(fit, "M4")
+    )
 
 
 def ratio(label: str, difference: biostat.ModelEstimate) -> tlf.Rows:
