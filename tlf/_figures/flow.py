@@ -117,7 +117,7 @@ def flow_diagram(
         trunk += apart(plot.scope, "Total")
     for text, members in ordered_groups(allocated, by) if by else ():
         arm = text or f"{by} missing"
-        more = (details or {}).get(split)
+        more = (details or {}).get(names[parting - 1])
         first = _Box(counted((arm,), arm, members, more=more), detailed=bool(more))
         branches.append([first, *followed(members, names[parting:], arm)[0], *apart(members, arm)])
     column = [*trunk, *(branches[0] if branches else ())]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from polars import DataFrame, Expr, col, format, lit, when
+from polars import DataFrame, Expr, Float64, String, col, format, lit, when
 
 from trialsmith import Spec, adam, dataset
 
@@ -62,7 +62,7 @@ def adlb(lb: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFra
     """The highest run that has a result counts, and one below the limit as half the limit."""
     value = col("LBSTRESN").fill_null(adam.numeric_result("LBSTRESC", below="half"))
     results = (
-        lb.with_columns(APERIOD=PERIOD, ATPTN="LBTPTNUM", PARAMCD="LBTESTCD", AVAL=value, DTYPE=lit(None, str))
+        lb.with_columns(APERIOD=PERIOD, ATPTN="LBTPTNUM", PARAMCD="LBTESTCD", AVAL=value, DTYPE=lit(None, String))
         .drop_nulls(["ATPTN", "AVAL"])
         .pipe(adam.flag_last, "LAST", by=RECORD, order="LBREPNUM")
         .filter(LAST="Y")
@@ -76,7 +76,7 @@ def adlb(lb: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFra
 def adqs(qs: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFrame:
     """Nausea is never substituted."""
     scores = qs.with_columns(
-        APERIOD=PERIOD, ATPTN="QSTPTNUM", PARAMCD="QSTESTCD", AVAL="QSSTRESN", DTYPE=lit(None, str)
+        APERIOD=PERIOD, ATPTN="QSTPTNUM", PARAMCD="QSTESTCD", AVAL="QSSTRESN", DTYPE=lit(None, String)
     )
     return analysed(scores.drop_nulls("AVAL"), {}, adsl, adex, spec)
 
@@ -110,7 +110,7 @@ def substituted(observed: DataFrame, schedule: Schedule, adsl: DataFrame, adex: 
         expected.join(observed, on=RECORD, how="anti")
         .pipe(on_their_day, adsl, adex)
         .pipe(adam.merge, means, "MEAN", on=alike)
-        .with_columns(AVAL=lit(None, float), DTYPE=lit("MOV"))
+        .with_columns(AVAL=lit(None, Float64), DTYPE=lit("MOV"))
         .pipe(adam.impute, "AVAL", {"MOV": col("MEAN")})
     )
     return adam.stack(observed.drop("STUDYID", strict=False), filled)

@@ -18,7 +18,7 @@ def one_above_the_other(first: Expr, second: Expr) -> Expr:
 
 @output("People not randomised", number="16.2.1", population="SCRNFL")
 def l_screening(adsl: DataFrame, spec: Spec) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Age (years)": "AGE",
         "Weight (kg)": "WEIGHTBL",
@@ -31,7 +31,8 @@ def l_screening(adsl: DataFrame, spec: Spec) -> tlf.Listing:
     }
     criteria = (text for code, text in spec.codelist("SCRNREAS").decodes.items() if code != "DECLINED")
     notes = [
-        "Limits, all inclusive: age 18 to 40, BMI 18.5 to 29.9, weight 50 to 100, pulse from 45 and systolic pressure from 100.",
+        "Limits, all inclusive: age 18 to 40, BMI 18.5 to 29.9, weight 50 to 100, pulse from 45 and "
+        "systolic pressure from 100.",
         f"Criteria: {'; '.join(criteria)}.",
     ]
     return tlf.listing(adsl, columns, where=col("RANDFL") == "N", footnotes=notes)
@@ -39,7 +40,7 @@ def l_screening(adsl: DataFrame, spec: Spec) -> tlf.Listing:
 
 @output("Sequences, dosing and withdrawals", number="16.2.2", population="RANDFL")
 def l_sequences(adsl: DataFrame, adex: DataFrame) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Random. number": "RANDNO",
         "Replaces": "REPLACES",
@@ -65,7 +66,7 @@ def l_sequences(adsl: DataFrame, adex: DataFrame) -> tlf.Listing:
 
 @output("Monitor clock corrections", number="16.2.3", population="SAFFL")
 def l_clock(recordings: DataFrame) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Day": PERIOD,
         "Recording": "RecID",
@@ -87,7 +88,7 @@ def l_clock(recordings: DataFrame) -> tlf.Listing:
 
 @output("Substituted values", number="16.2.4", population="COMPLFL", footnotes=[MAIN])
 def l_substituted(advs: DataFrame, adeg: DataFrame, adlb: DataFrame) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Day": "APERIOD",
         "Treatment": "TRTA",
@@ -104,7 +105,7 @@ def l_paracetamol(adpc: DataFrame, adpp: DataFrame) -> tlf.Listing:
     for code in ["CMAX", "TMAX", "AUCLST"]:
         adpc = adam.merge(adpc, adpp, col("AVAL").alias(code), on=DAY, where=col("PARAMCD") == code)
     value = adam.round("AVAL", 2).cast(Decimal(scale=2)).cast(str)
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Day": "APERIOD",
         "Treatment": "TRTA",
@@ -118,7 +119,8 @@ def l_paracetamol(adpc: DataFrame, adpp: DataFrame) -> tlf.Listing:
         },
     }
     note = (
-        "BLQ: below the limit of quantification. It is 0 in the profile before the first measured post-dose value, and left out after it. "
+        "BLQ: below the limit of quantification. It is 0 in the profile before the first measured "
+        "post-dose value, and left out after it. "
         "Only a completed day has parameters."
     )
     places = {"Minutes from the dose": 1, "Cmax (ug/mL)": 2, "Tmax (min)": 1, "AUC (min*ug/mL)": 1}
@@ -127,7 +129,7 @@ def l_paracetamol(adpc: DataFrame, adpp: DataFrame) -> tlf.Listing:
 
 @output("All adverse events", number="16.2.6", population="SCRNFL")
 def l_ae(adae: DataFrame) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Period": "APERIOD",
         "Treatment": "TRTA",

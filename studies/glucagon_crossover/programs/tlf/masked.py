@@ -57,7 +57,8 @@ def t_blind_primary(adex: DataFrame, advs: DataFrame) -> tlf.Table:
     ]
     notes = [
         "Holm's family is the ten pairs. Intervals are not adjusted.",
-        "Period is tested in the ANOVA on subject, period and letter; carry-over, in that with the letter of the day before.",
+        "Period is tested in the ANOVA on subject, period and letter; "
+        "carry-over, in that with the letter of the day before.",
     ]
     return tlf.pages(
         {
@@ -86,7 +87,8 @@ def t_blind_endpoints(
     described = modelled | by_parameter(["NAUSVDS", "NAUSVAS"], adqs)
     fits = {title(code, spec): over_time(records, response_of(code), "TRTBL") for code, records in modelled.items()}
     notes = [
-        f"Model M4: letter, period, time and letter by time, with a random subject and a random subject by period. {KENWARD_ROGER} There is no adjustment for multiplicity.",
+        "Model M4: letter, period, time and letter by time, with a random subject and a random subject "
+        f"by period. {KENWARD_ROGER} There is no adjustment for multiplicity.",
         *(note for name, fit in fits.items() for note in at_zero(fit, name)),
     ]
     tests = [tlf.section(name, *f_tests(fit, effects("TRTBL"))) for name, fit in fits.items()]

@@ -79,7 +79,10 @@ def t_primary_anova(advs: DataFrame) -> tlf.Table:
         tlf.section("A2: A1 and carry-over", *contrast_rows(a2), *f_tests(a2, {"CARRY": "Carry-over"}, T_OR_F)),
         tlf.section("R1: repeated measures", f_test("Treatment", r1, statistic=T_OR_F, corrected=True)),
     ]
-    note = "Contrasts have t tests, and effects Type III F tests. Carry-over is the treatment of the day before. G-G: Greenhouse-Geisser."
+    note = (
+        "Contrasts have t tests, and effects Type III F tests. Carry-over is the treatment of the day before. "
+        "G-G: Greenhouse-Geisser."
+    )
     return tlf.table(rows=rows, stub=STUB, footnotes=[note])
 
 
@@ -103,7 +106,8 @@ def t_primary_mixed(advs: DataFrame) -> tlf.Table:
         for name, (fit, terms) in models.items()
     ]
     notes = [
-        "M1: treatment and period. M2: M1 and carry-over. M3: M1, time and treatment by time, on all post-baseline values. Each has a random subject.",
+        "M1: treatment and period. M2: M1 and carry-over. "
+        "M3: M1, time and treatment by time, on all post-baseline values. Each has a random subject.",
         f"{KENWARD_ROGER} Contrasts have t tests, and effects F tests.",
         *(note for name, (fit, _) in models.items() for note in at_zero(fit, name)),
     ]
@@ -154,6 +158,7 @@ def t_primary_missing(advs: DataFrame) -> tlf.Table:
     ]
     note = (
         "All are paired t tests. A change is imputed if its value or its baseline is missing. Multiple imputation: "
-        f"{IMPUTATIONS} draws from the regression on subject, period and treatment, combined by Rubin's rules with Barnard-Rubin df."
+        f"{IMPUTATIONS} draws from the regression on subject, period and treatment, combined by Rubin's "
+        "rules with Barnard-Rubin df."
     )
     return tlf.table(rows=rows, stub=STUB, footnotes=[note])

@@ -28,9 +28,12 @@ from .common import (
 from .models import KENWARD_ROGER, M4, at_zero, effects, f_tests, over_time
 
 WITH_LIMITS = {**SUMMARY, "95% CI of the mean": "{lclm}, {uclm}"}
-HOLM = "Holm's family is all time points of one parameter and contrast; a Holm p under 0.05 is significant. Intervals are not adjusted."
+HOLM = (
+    "Holm's family is all time points of one parameter and contrast; a Holm p under 0.05 is significant. "
+    "Intervals are not adjusted."
+)
 MIXED_NOTES = [f"{M4} {KENWARD_ROGER}", HOLM]
-MINUTES, TICKS = "Minutes from T0", {minutes: signed(minutes) for minutes in range(BASELINE, 61, 10)}
+MINUTES, TICKS = "Minutes from T0", {float(minutes): signed(minutes) for minutes in range(BASELINE, 61, 10)}
 SPAN = 0.5
 
 

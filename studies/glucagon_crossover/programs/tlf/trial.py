@@ -40,8 +40,10 @@ def t_design() -> tlf.Table:
         beside("Half-width of the 95% interval, N = 10 (beats/min)", {"estimate": half_width}, "{estimate}"),
     ]
     notes = [
-        f"Paired t test at a two-sided 0.05, for a difference of {DIFFERENCE} beats/min and an SD of the differences of {SD}. Power is from the noncentral t, without the far tail.",
-        "The published 87% is not reproduced. N = 7 comes nearest, but nothing in the SAP suggests that it was meant. The error is on the safe side.",
+        f"Paired t test at a two-sided 0.05, for a difference of {DIFFERENCE} beats/min and an SD of the "
+        f"differences of {SD}. Power is from the noncentral t, without the far tail.",
+        "The published 87% is not reproduced. N = 7 comes nearest, but nothing in the SAP suggests that "
+        "it was meant. The error is on the safe side.",
     ]
     return tlf.table(rows=rows, footnotes=notes)
 
@@ -65,7 +67,8 @@ def f_design() -> tlf.Figure:
         x_ticks={minutes: design.signed(minutes) for minutes in sorted({*design.MONITOR_TIMES, -15})},
         shaded={"Primary window, +4 to +6 min": (4, 6)},
         footnotes=[
-            "T0 is the start of glucagon (50 ug/kg) or its placebo; paracetamol is swallowed just before. Baseline is -20 min."
+            "T0 is the start of glucagon (50 ug/kg) or its placebo; paracetamol is swallowed just before. "
+            "Baseline is -20 min."
         ],
     )
 
@@ -137,5 +140,8 @@ def t_exposure(adsl: DataFrame, adex: DataFrame) -> tlf.Table:
         tlf.section("Washout (days)", *(tlf.row(label, gaps, cell) for label, cell in SUMMARY.items())),
     ]
     places = dict.fromkeys(["mean", "median", "q1", "q3", "min", "max"], 2) | {"sd": 3, "se": 3}
-    note = "Glucagon is per kg of that day's weight. A washout is the difference between the dates of consecutive days dosed."
+    note = (
+        "Glucagon is per kg of that day's weight. A washout is the difference between the dates of "
+        "consecutive days dosed."
+    )
     return tlf.table(adsl, adex, by="TRTA", where=col("DOSEDFL") == "Y", rows=rows, decimals=places, footnotes=[note])
