@@ -70,14 +70,14 @@ def mixed_page(code: str, records: DataFrame) -> tlf.Table:
     fit = over_time(records, response_of(code))
     times = dict(records.filter(POST_BASELINE).select("ATPT", "ATPTN").unique().sort("ATPTN").rows())
     found = fit.differences("TRTA", pairs=list(CONTRASTS.values()), by="ATPTN")
-    rows, ratios = [], []
+    rows, ratios = [tlf.section("F tests", *f_tests(fit, effects(), "t or F"))], []
     for name, pair in CONTRASTS.items():
         family = {label: found[*pair, time] for label, time in times.items()}
         adjusted = holm(family)
         lines = (inference(at, family[at], decimals(code), statistic="t or F", holm=adjusted[at]) for at in family)
         rows.append(tlf.section(f"{name}: {' minus '.join(pair)}", *lines))
         ratios.append(tlf.section(f"{name}, as a ratio", *(ratio(at, each) for at, each in family.items())))
-    rows += [tlf.section("F tests", *f_tests(fit, effects(), "t or F")), *(ratios if code == "LNGLUCA" else [])]
+    rows += ratios if code == "LNGLUCA" else []
     return tlf.table(
         rows=rows, stub=f"Contrast and time (N={records['USUBJID'].n_unique()})", footnotes=at_zero(fit, "M4")
     )
