@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from polars import DataFrame, col, format, lit, when
+from polars import DataFrame, Expr, Float64, String, col, format, lit, when
 
 from trialsmith import Spec, adam, dataset
 
@@ -24,17 +24,20 @@ def as_parameters(records: DataFrame, codes: Sequence[str]) -> DataFrame:
 def advs(vs: DataFrame, suppvs: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFrame:
     """Stroke volume, by Liljestrand and Zander, and cardiac output are computed per reading and then averaged."""
     clean = adam.add_qualifiers(vs.drop_nulls("VSGRPID"), suppvs, "VSEVENT").filter(col("VSEVENT").is_null())
-    values = {test: col("VSSTRESN").filter(col("VSTESTCD") == test).mean() for test in MONITORED[:4]}
-    readings = (
-        adam.summarize(clean.with_columns(APERIOD=PERIOD), by=[*DAY, "VSGRPID", "VSDTC"], where=None, **values)
-        .pipe(adam.merge, adex, "T0DTM", on=DAY, expect="one")
-        .with_columns(
-            MINUTES=adam.duration("T0DTM", adam.datetime("VSDTC"), unit="minutes"),
-            SVREL=(col("SYSBP") - col("DIABP")) / (col("SYSBP") + col("DIABP")),
-        )
-        .with_columns(COREL=col("SVREL") * col("HR"))
-        .pipe(as_parameters, MONITORED)
+    values = (
+        adam.merge(clean.with_columns(APERIOD=PERIOD), adex, "T0DTM", on=DAY, expect="one")
+        .with_columns(PARAMCD="VSTESTCD", AVAL="VSSTRESN")
+        .with_columns(MINUTES=adam.duration("T0DTM", adam.datetime("VSDTC"), unit="minutes"))
     )
+
+    def derived(code: str, formula: Expr) -> DataFrame:
+        """From the values that the formula names, so that a trace leads to no others."""
+        parts = {test: col("AVAL").filter(col("PARAMCD") == test).mean() for test in formula.meta.root_names()}
+        each = adam.summarize(values, by=[*DAY, "VSGRPID", "MINUTES"], where=col("PARAMCD").is_in([*parts]), **parts)
+        return each.with_columns(PARAMCD=lit(code), AVAL=formula)
+
+    volume = (col("SYSBP") - col("DIABP")) / (col("SYSBP") + col("DIABP"))
+    readings = adam.stack(values, derived("SVREL", volume), derived("COREL", volume * col("HR")))
     means = adam.window_means(readings, on="MINUTES", at=MONITOR_TIMES, within=1, by=SERIES, minimum=4)
     return analysed(means, dict.fromkeys(MONITORED, MONITOR_TIMES), adsl, adex, spec)
 
@@ -59,7 +62,7 @@ def adlb(lb: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFra
     """The highest run that has a result counts, and one below the limit as half the limit."""
     value = col("LBSTRESN").fill_null(adam.numeric_result("LBSTRESC", below="half"))
     results = (
-        lb.with_columns(APERIOD=PERIOD, ATPTN="LBTPTNUM", PARAMCD="LBTESTCD", AVAL=value, DTYPE=lit(None, str))
+        lb.with_columns(APERIOD=PERIOD, ATPTN="LBTPTNUM", PARAMCD="LBTESTCD", AVAL=value, DTYPE=lit(None, String))
         .drop_nulls(["ATPTN", "AVAL"])
         .pipe(adam.flag_last, "LAST", by=RECORD, order="LBREPNUM")
         .filter(LAST="Y")
@@ -73,7 +76,7 @@ def adlb(lb: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFra
 def adqs(qs: DataFrame, adsl: DataFrame, adex: DataFrame, spec: Spec) -> DataFrame:
     """Nausea is never substituted."""
     scores = qs.with_columns(
-        APERIOD=PERIOD, ATPTN="QSTPTNUM", PARAMCD="QSTESTCD", AVAL="QSSTRESN", DTYPE=lit(None, str)
+        APERIOD=PERIOD, ATPTN="QSTPTNUM", PARAMCD="QSTESTCD", AVAL="QSSTRESN", DTYPE=lit(None, String)
     )
     return analysed(scores.drop_nulls("AVAL"), {}, adsl, adex, spec)
 
@@ -107,7 +110,7 @@ def substituted(observed: DataFrame, schedule: Schedule, adsl: DataFrame, adex: 
         expected.join(observed, on=RECORD, how="anti")
         .pipe(on_their_day, adsl, adex)
         .pipe(adam.merge, means, "MEAN", on=alike)
-        .with_columns(AVAL=lit(None, float), DTYPE=lit("MOV"))
+        .with_columns(AVAL=lit(None, Float64), DTYPE=lit("MOV"))
         .pipe(adam.impute, "AVAL", {"MOV": col("MEAN")})
     )
     return adam.stack(observed.drop("STUDYID", strict=False), filled)

@@ -1,4 +1,4 @@
-from polars import DataFrame, Decimal, col, lit, when
+from polars import DataFrame, Decimal, Expr, col, concat_str, lit, when
 
 from trialsmith import Spec, adam, output, tlf
 
@@ -8,9 +8,17 @@ from .common import MAIN
 SUBJECT = col("USUBJID").str.split("-").list.last()
 
 
+def in_lower_case(name: str) -> Expr:
+    return col(name).str.head(1) + col(name).str.slice(1).str.to_lowercase()
+
+
+def one_above_the_other(first: Expr, second: Expr) -> Expr:
+    return concat_str(first.fill_null("Not known"), second, separator="\n", ignore_nulls=True)
+
+
 @output("People not randomised", number="16.2.1", population="SCRNFL")
 def l_screening(adsl: DataFrame, spec: Spec) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Age (years)": "AGE",
         "Weight (kg)": "WEIGHTBL",
@@ -21,21 +29,23 @@ def l_screening(adsl: DataFrame, spec: Spec) -> tlf.Listing:
         "Criteria failed": "CRITFAIL",
         "Reason": adam.recode("SCRNREAS", spec.codelist("SCRNREAS").decodes),
     }
+    criteria = (text for code, text in spec.codelist("SCRNREAS").decodes.items() if code != "DECLINED")
     notes = [
-        "Limits, all inclusive: age 18 to 40, BMI 18.5 to 29.9, weight 50 to 100, pulse from 45 and systolic pressure from 100.",
-        f"Criteria: {'; '.join(text for code, text in spec.codelist('SCRNREAS').decodes.items() if code != 'DECLINED')}.",
+        "Limits, all inclusive: age 18 to 40, BMI 18.5 to 29.9, weight 50 to 100, pulse from 45 and "
+        "systolic pressure from 100.",
+        f"Criteria: {'; '.join(criteria)}.",
     ]
     return tlf.listing(adsl, columns, where=col("RANDFL") == "N", footnotes=notes)
 
 
 @output("Sequences, dosing and withdrawals", number="16.2.2", population="RANDFL")
 def l_sequences(adsl: DataFrame, adex: DataFrame) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Random. number": "RANDNO",
         "Replaces": "REPLACES",
-        "Status": "EOSSTT",
-        "Reason": "DCSREAS",
+        "Status": in_lower_case("EOSSTT"),
+        "Reason": in_lower_case("DCSREAS"),
         "Day": "APERIOD",
         "Date": "ADT",
         "Washout (days)": "WASHOUT",
@@ -56,12 +66,12 @@ def l_sequences(adsl: DataFrame, adex: DataFrame) -> tlf.Listing:
 
 @output("Monitor clock corrections", number="16.2.3", population="SAFFL")
 def l_clock(recordings: DataFrame) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Day": PERIOD,
         "Recording": "RecID",
-        "Wall clock": "REFWALL",
-        "Monitor clock": "REFMON",
+        "Wall clock": col("REFWALL").str.replace("T", " "),
+        "Monitor clock": col("REFMON").str.replace("T", " "),
         "Correction (s)": col("CLKOFFS").fill_null(0),
     }
     return tlf.listing(
@@ -78,7 +88,7 @@ def l_clock(recordings: DataFrame) -> tlf.Listing:
 
 @output("Substituted values", number="16.2.4", population="COMPLFL", footnotes=[MAIN])
 def l_substituted(advs: DataFrame, adeg: DataFrame, adlb: DataFrame) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Day": "APERIOD",
         "Treatment": "TRTA",
@@ -95,7 +105,7 @@ def l_paracetamol(adpc: DataFrame, adpp: DataFrame) -> tlf.Listing:
     for code in ["CMAX", "TMAX", "AUCLST"]:
         adpc = adam.merge(adpc, adpp, col("AVAL").alias(code), on=DAY, where=col("PARAMCD") == code)
     value = adam.round("AVAL", 2).cast(Decimal(scale=2)).cast(str)
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Day": "APERIOD",
         "Treatment": "TRTA",
@@ -109,7 +119,8 @@ def l_paracetamol(adpc: DataFrame, adpp: DataFrame) -> tlf.Listing:
         },
     }
     note = (
-        "BLQ: below the limit of quantification. It is 0 in the profile before the first measured post-dose value, and left out after it. "
+        "BLQ: below the limit of quantification. It is 0 in the profile before the first measured "
+        "post-dose value, and left out after it. "
         "Only a completed day has parameters."
     )
     places = {"Minutes from the dose": 1, "Cmax (ug/mL)": 2, "Tmax (min)": 1, "AUC (min*ug/mL)": 1}
@@ -118,20 +129,18 @@ def l_paracetamol(adpc: DataFrame, adpp: DataFrame) -> tlf.Listing:
 
 @output("All adverse events", number="16.2.6", population="SCRNFL")
 def l_ae(adae: DataFrame) -> tlf.Listing:
-    columns = {
+    columns: dict[str, str | Expr] = {
         "Subject": SUBJECT,
         "Period": "APERIOD",
         "Treatment": "TRTA",
-        "Verbatim": "AETERM",
-        "Preferred term": col("AEDECOD").fill_null("Not coded"),
-        "Start": col("AESTDTC").str.replace("T", " "),
-        "Stop": col("AEENDTC").str.replace("T", " "),
+        "Verbatim /\nPreferred term": one_above_the_other(col("AETERM"), col("AEDECOD").fill_null("Not coded")),
+        "Start /\nStop": one_above_the_other(col("AESTDTC"), col("AEENDTC")).str.replace_all("T", " "),
         "Analysis start": col("ASTDTM").dt.to_string("%Y-%m-%d %H:%M"),
         "TE": "TRTEMFL",
-        "Severity": col("AESEV").str.to_titlecase(),
+        "Severity": in_lower_case("AESEV"),
         "Serious": "AESER",
-        "Causality": col("AEREL").str.to_titlecase(),
-        "Outcome": col("AEOUT").str.to_titlecase().str.replace("/", " / "),
+        "Causality": in_lower_case("AEREL"),
+        "Outcome": in_lower_case("AEOUT").str.replace("/", " / "),
         "WD": "AEWDFL",
     }
     return tlf.listing(

@@ -8,7 +8,6 @@ from trialsmith import Spec, biostat, output, tlf
 
 from ..design import BASELINE, signed
 from .common import (
-    CONTRAST_NOTE,
     CONTRASTS,
     HAEMODYNAMIC,
     IN_PERCENT,
@@ -29,9 +28,12 @@ from .common import (
 from .models import KENWARD_ROGER, M4, at_zero, effects, f_tests, over_time
 
 WITH_LIMITS = {**SUMMARY, "95% CI of the mean": "{lclm}, {uclm}"}
-HOLM = "Holm's family is all time points of one parameter and contrast; a Holm p under 0.05 is significant. Intervals are not adjusted."
-MIXED_NOTES = [CONTRAST_NOTE, f"{M4} {KENWARD_ROGER}", HOLM]
-MINUTES, TICKS = "Minutes from T0", {minutes: signed(minutes) for minutes in range(BASELINE, 61, 10)}
+HOLM = (
+    "Holm's family is all time points of one parameter and contrast; a Holm p under 0.05 is significant. "
+    "Intervals are not adjusted."
+)
+MIXED_NOTES = [f"{M4} {KENWARD_ROGER}", HOLM]
+MINUTES, TICKS = "Minutes from T0", {float(minutes): signed(minutes) for minutes in range(BASELINE, 61, 10)}
 SPAN = 0.5
 
 
@@ -68,15 +70,17 @@ def mixed_page(code: str, records: DataFrame) -> tlf.Table:
     fit = over_time(records, response_of(code))
     times = dict(records.filter(POST_BASELINE).select("ATPT", "ATPTN").unique().sort("ATPTN").rows())
     found = fit.differences("TRTA", pairs=list(CONTRASTS.values()), by="ATPTN")
-    rows, ratios = [], []
+    rows, ratios = [tlf.section("F tests", *f_tests(fit, effects(), "t or F"))], []
     for name, pair in CONTRASTS.items():
         family = {label: found[*pair, time] for label, time in times.items()}
         adjusted = holm(family)
         lines = (inference(at, family[at], decimals(code), statistic="t or F", holm=adjusted[at]) for at in family)
-        rows.append(tlf.section(name, *lines))
+        rows.append(tlf.section(f"{name}: {' minus '.join(pair)}", *lines))
         ratios.append(tlf.section(f"{name}, as a ratio", *(ratio(at, each) for at, each in family.items())))
-    rows += [tlf.section("F tests", *f_tests(fit, effects(), "t or F")), *(ratios if code == "LNGLUCA" else [])]
-    return tlf.table(rows=rows, stub=f"N={records['USUBJID'].n_unique()}", footnotes=at_zero(fit, "M4"))
+    rows += ratios if code == "LNGLUCA" else []
+    return tlf.table(
+        rows=rows, stub=f"Contrast and time (N={records['USUBJID'].n_unique()})", footnotes=at_zero(fit, "M4")
+    )
 
 
 def ratio(label: str, difference: biostat.ModelEstimate) -> tlf.Rows:
