@@ -32,11 +32,21 @@ def usual_out(study: str | Path, options: Options) -> Path:
     return out.with_name("-".join(filter(None, [out.name, options.delivery, "blind" if options.blind else ""])))
 
 
+def as_argument(folder: Path) -> str:
+    """Double quotes serve in cmd, PowerShell and POSIX shells alike."""
+    return f'"{folder}"' if " " in str(folder) else str(folder)
+
+
+def require_empty(target: Path, but_for: Path | None = None) -> None:
+    allowed = but_for and but_for.resolve()
+    if target.exists() and (not target.is_dir() or any(path.resolve() != allowed for path in target.iterdir())):
+        raise failure("unwritable-file", f"{target} already exists and is not an empty folder", "Choose another name.")
+
+
 def copy_study(study: str | Path, target: Path) -> None:
     """Start a study as a copy of another, without touching anything that is there."""
     source = find_study(study)
-    if target.exists() and (not target.is_dir() or any(target.iterdir())):
-        raise failure("unwritable-file", f"{target} already exists and is not an empty folder", "Choose another name.")
+    require_empty(target)
     if target.resolve().is_relative_to(source):
         raise failure("unwritable-file", f"{target} lies inside the study that it would copy", "Choose another place.")
     # File by file, so that the copy of a read-only installation can be edited.

@@ -220,17 +220,36 @@ def package(
 
 @app.command()
 def new(
+    context: typer.Context,
     folder: Annotated[Path, typer.Argument(help="A folder that is empty or does not exist yet.")],
     source: Annotated[
-        str, typer.Option("--from", help="The study to start from: a folder or a bundled one.")
-    ] = "starter",
+        str | None, typer.Option("--from", help="The study to copy, a folder or a bundled one: by default starter.")
+    ] = None,
+    raw: Annotated[
+        Path | None, typer.Option(help="Start from this folder of your own extracts, and list their columns.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of the extracts that are not UTF-8, such as cp932.")] = None,
 ) -> None:
-    """Start a study that runs as it is."""
-    from trialsmith._bundled import copy_study
+    """Start a study that runs as it is: a copy of another, or an empty one around your extracts.
+
+    Exit status: 0 started, 1 started but an extract needs a setting or a correction, 2 refused.
+    """
+    if source and raw:
+        context.fail("Give --from or --raw. To point a copy at other extracts, set folder under [raw] in study.toml.")
+    if encoding and not raw:
+        context.fail("--encoding is that of the extracts, and needs --raw.")
+    if raw:
+        from trialsmith._new_study import start_from_extracts
+
+        with _plain_errors():
+            started = start_from_extracts(folder, raw, encoding)
+        typer.echo(started)
+        raise typer.Exit(started.exit_status)
+    from trialsmith._bundled import as_argument, copy_study
 
     with _plain_errors():
-        copy_study(source, folder)
-    typer.echo(f"Started a study in {folder}. Build it with: trialsmith run {folder}")
+        copy_study(source or "starter", folder)
+    typer.echo(f"Started a study in {folder}. Build it with: trialsmith run {as_argument(folder)}")
 
 
 @contextmanager

@@ -57,7 +57,7 @@ class Extracts:
     def __init__(self, folder: Path, study: Study, files: Mapping[str, str] | None = None) -> None:
         """`files` are the extracts with their hashes, as the run saw them when it began."""
         if not folder.is_dir():
-            advice = "Say where they are with --raw DIR. The study's README tells where to get them."
+            advice = "Say where they are, with --raw DIR or folder under [raw]. See also the study's README."
             raise failure("missing-file", f"there are no raw extracts: {folder} is not a folder", advice)
         self._settings, self.files = study.settings.raw, extract_hashes(folder) if files is None else files
         self._sources, self._columns = form_sources(folder, self.files), study.spec.forms

@@ -16,9 +16,10 @@ from trialdata import (
     orders_shown,
     report,
     row_word,
+    squeezed,
     write_bytes,
 )
-from trialsmith._extracts import form_sources
+from trialsmith._extracts import Source, form_sources
 from trialsmith._forms import as_stated, read_extract
 from trialsmith._settings import Form, Raw
 from trialsmith._sources import extract_names
@@ -42,13 +43,8 @@ def draft_forms(raw: Path, target: Path, settings: Raw | None = None) -> dict[st
     """
     if not raw.is_dir():
         raise failure("missing-file", f"there are no raw extracts: {raw} is not a folder", "Name their folder.")
-    sources, forms = form_sources(raw, extract_names(raw)), {}
-    in_sheets = Counter(source.path for found in sources.values() for source in found if source.sheet)
-    for form, (source, *_) in sources.items():
-        # A workbook stands for one form, unless it has several sheets and none is named as the file.
-        is_collection = in_sheets[source.path] > 1 and not source.has_own_sheet
-        if bool(source.sheet) != is_collection or form == "readme":
-            continue
+    forms = {}
+    for form, source in forms_in(raw).items():
         own = (settings or Raw()).of(form)
         try:
             extract = read_extract(source.path, (), own, source.sheet)
@@ -57,9 +53,23 @@ def draft_forms(raw: Path, target: Path, settings: Raw | None = None) -> dict[st
             report(Finding(cause.kind, "warning", f"{cause.message}; its columns are not listed", cause.advice))
             continue
         frame, is_typed = as_stated(extract, (), Form()), row_word(source.path.name) == "record"
-        forms[form] = tuple(_column(frame[name], each.label, is_typed) for name, each in extract.variables.items())
+        # The sheet cannot state a column such as #, which programs still receive.
+        named = {name: each for name, each in extract.variables.items() if squeezed(name)}
+        forms[form] = tuple(_column(frame[name], each.label, is_typed) for name, each in named.items())
     write_bytes(target, forms_csv(forms))
     return forms
+
+
+def forms_in(raw: Path) -> dict[str, Source]:
+    """A workbook stands for one form, unless it has several sheets and none is named as the file."""
+    sources = form_sources(raw, extract_names(raw))
+    in_sheets = Counter(source.path for found in sources.values() for source in found if source.sheet)
+    return {
+        form: source
+        for form, found in sources.items()
+        for source in reversed(found)
+        if form != "readme" and bool(source.sheet) == (in_sheets[source.path] > 1 and not source.has_own_sheet)
+    }
 
 
 def _column(values: pl.Series, label: str, is_typed: bool) -> FormColumn:

@@ -22,6 +22,7 @@ from trialsmith._mistakes import advice_for
 from trialsmith._options import Options
 from trialsmith._products import Provenance, heading_of, product_of, style_of
 from trialsmith._programs import MARK, RAW, Program, inputs_of
+from trialsmith._raw_folder import raw_folder_of
 from trialsmith._sources import study_hashes
 from trialsmith._study import load_study
 
@@ -73,7 +74,7 @@ def open_study(
     """Open a study in a notebook, to `load` its datasets and `call` its programs. The arguments are those of `run`."""
     folder, options = find_study(study), Options.of(None, blind, cutoff)
     out = usual_out(study, options) if out is None else Path(out)
-    return OpenStudy(folder, Path(raw or folder / "raw").resolve(), out.resolve(), options)
+    return OpenStudy(folder, Path(raw or raw_folder_of(folder)).resolve(), out.resolve(), options)
 
 
 class _Desk:

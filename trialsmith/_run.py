@@ -9,7 +9,15 @@ from trialsmith._bundled import find_study, usual_out
 from trialsmith._engine.request import Request
 from trialsmith._engine.rest import unchanged_run
 from trialsmith._options import Options
+from trialsmith._raw_folder import raw_folder_of
 from trialsmith._record import Run
+
+
+class _Request(Request):
+    @property
+    def raw_folder(self) -> Path:
+        """Extracts that study.toml points at are the study's own, and so its QC applies."""
+        return self.raw or raw_folder_of(self.study)
 
 
 def run(
@@ -38,7 +46,7 @@ def run(
     if delivery and scheduler:
         raise failure("bad-argument", "a delivery is built on one machine", "Leave out --scheduler.")
     options = Options.of(delivery, blind, cutoff)
-    request = Request(
+    request = _Request(
         study=find_study(study),
         options=options,
         raw=None if raw is None else Path(raw),

@@ -60,12 +60,13 @@ class Form(_Reading):
 
 
 class Raw(_Reading):
+    folder: str = "raw"
     forms: dict[Annotated[str, AfterValidator(form_name)], Form] = {}
 
     def of(self, form: str) -> Form:
         """A form's own settings, and those of all forms where it has none."""
         own = self.forms.get(form, Form()).model_dump(exclude_none=True)
-        return Form(**self.model_dump(exclude={"forms"}) | own)
+        return Form(**self.model_dump(exclude={"folder", "forms"}) | own)
 
 
 class FindingRule(_Section):
