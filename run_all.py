@@ -1,11 +1,16 @@
 """Build every study in studies/ that has its extracts, into out/."""
 
+import io
 import sys
 from pathlib import Path
 
 import trialsmith
 
 ROOT = Path(__file__).resolve().parent
+
+# A log in a legacy code page must not turn a finding that quotes the data into a crash.
+if isinstance(sys.stdout, io.TextIOWrapper):
+    sys.stdout.reconfigure(errors="backslashreplace")
 
 statuses = [0]
 for study in sorted(settings.parent for settings in ROOT.glob("studies/*/study.toml")):
