@@ -32,6 +32,7 @@ _FREE_TEXT = re.compile(
     re.IGNORECASE,
 )
 _IDENTIFIER = re.compile(r"site|cent(er|re)$|subj|patient|patnum|(?<!val)id$|no$|_ref$|accession", re.IGNORECASE)
+_ANY_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|シート|data|notes?|cover|info|legend|contents)[_\d]*")
 _NUMBER = r"^[<>]?=? *[+-]?\d+(?:[.,]\d+)?$"
 _DATE_FORMATS = {"dmy": "dd/mm/yyyy", "mdy": "mm/dd/yyyy"}
 
@@ -61,15 +62,17 @@ def draft_forms(raw: Path, target: Path, settings: Raw | None = None) -> dict[st
 
 
 def forms_in(raw: Path) -> dict[str, Source]:
-    """A workbook stands for one form, unless it has several sheets and none is named as the file."""
-    sources = form_sources(raw, extract_names(raw))
-    in_sheets = Counter(source.path for found in sources.values() for source in found if source.sheet)
-    return {
-        form: source
-        for form, found in sources.items()
-        for source in reversed(found)
-        if form != "readme" and bool(source.sheet) == (in_sheets[source.path] > 1 and not source.has_own_sheet)
-    }
+    """A workbook stands for one form, unless several sheets are named like forms and none as the file."""
+    found = [(form, source) for form, sources in form_sources(raw, extract_names(raw)).items() for source in sources]
+    found = [
+        (form, each) for form, each in found if form != "readme" and not (each.sheet and _ANY_SHEET.fullmatch(form))
+    ]
+    sheets = Counter(source.path for _, source in found if source.sheet and not source.has_own_sheet)
+    forms: dict[str, Source] = {}
+    for form, source in found:
+        if bool(source.sheet) == (sheets[source.path] > 1):
+            forms.setdefault(form, source)
+    return forms
 
 
 def _column(values: pl.Series, label: str, is_typed: bool) -> FormColumn:

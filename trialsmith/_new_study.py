@@ -76,7 +76,7 @@ def start_from_extracts(folder: Path, raw: Path, encoding: str | None = None) ->
     if not raw.is_dir() or not (names := list(forms_in(raw))):
         advice = f"Name the folder that holds them, as {', '.join(READ_EXTENSIONS)} files; its subfolders are not read."
         raise failure("missing-file", f"there are no raw extracts in {raw}", advice)
-    passed_over = _passed_over(raw, folder)
+    strays = _strays(raw, folder)
     require_empty(folder, but_for=raw)
     # What is wrong with an extract is told below, in the words of a run.
     with collect_findings():
@@ -101,19 +101,20 @@ def start_from_extracts(folder: Path, raw: Path, encoding: str | None = None) ->
             found = f"{plural(extract.frame.height, 'row')} in {extract.file}: {columns}"
             findings += extract.findings
         lines.append(f"  {name:<{max(map(len, names))}}  {found}")
-    return Started(folder, lines, [*findings, *passed_over])
+    if unread := [*strays, *extracts.files_other_than(set(names))]:
+        advice = f"If data are among them, save each form in {raw} itself, as a CSV, XLSX, XPT or SAS7BDAT file."
+        findings.append(Finding("unused-extract", "warning", f"not read: {', '.join(unread)}", advice))
+    return Started(folder, lines, findings)
 
 
-def _passed_over(raw: Path, study: Path) -> list[Finding]:
+def _strays(raw: Path, study: Path) -> list[str]:
     """An old workbook or a subfolder may hold data too."""
     read = extract_names(raw)
-    others = [
+    return [
         path.name + "/" * path.is_dir()
         for path in sorted(raw.iterdir())
         if path.name not in read and not path.name.startswith((".", "~$")) and path.resolve() != study.resolve()
     ]
-    advice = f"If data are among them, save them in {raw} itself, as CSV, XLSX, XPT or SAS7BDAT."
-    return [Finding("unused-extract", "warning", f"not read: {', '.join(others)}", advice)] if others else []
 
 
 def _settings(folder: Path, raw: Path, forms: _Forms, encoding: str | None) -> str:

@@ -50,7 +50,6 @@ def frames(built):
     """The starter's datasets, and invented ones of the kinds that it lacks."""
     opened = trialsmith.open_study(built)
     own = {name: opened.load(name) for name in ("dm", "ae", "ex", "tv", "adsl", "adae", "adtte")}
-    own["adsl"] = own["adsl"].with_columns(PKFL="SAFFL")
     subjects, random = own["adsl"].select("USUBJID", "TRT01A"), np.random.default_rng(1)
 
     def at_each(**values):
@@ -60,6 +59,7 @@ def frames(built):
     place = pl.col("USUBJID").rank("dense")
     return own | {
         "adeff": at_each(PARAMCD=["RESP"]).with_columns(CRIT1FL=adam.yes_no(pl.col("AVAL") > 7)),
+        "adcm": at_each(CMCLAS="Analgesics", CMDECOD=["Paracetamol"], PREFL="Y", ONTRTFL="Y"),
         "adpc": at_each(PARAM="Examplamab", NFRLT=[1, 2, 4]),
         "adqs": at_each(AVISIT=["Week 12", "Week 24"]).with_columns(
             TRTP=pl.col("TRT01A").replace("Examplamab 100 mg", "High"),

@@ -32,7 +32,9 @@ def _command(name):
         if parameter.param_type_name == "argument":
             arguments.append(shown := parameter.metavar or parameter.name.upper())
         else:
-            value = "" if parameter.is_flag else parameter.metavar or parameter.name.upper()
+            kind = str(inspect.signature(command.callback).parameters[parameter.name].annotation)
+            usual = "PATH" if "Path" in kind else "N" if "[int " in kind else "NAME"
+            value = "" if parameter.is_flag else parameter.metavar or usual
             shown = f"{parameter.opts[0]} {value}".strip()
         rows.append((shown, parameter.help))
     heading = " ".join(["### trialsmith", name, *arguments])

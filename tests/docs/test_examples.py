@@ -32,7 +32,7 @@ def run_python(text, names, inputs):
         names[name] = before.get(name, program)
         wanted = getattr(program, MARK)[0].needs
         made = trialsmith.open_study(".").call(program, **{each: inputs[each] for each in wanted if each in inputs})
-        assert made.height if isinstance(made, pl.DataFrame) else made._repr_html_()
+        assert made.height if isinstance(made, pl.DataFrame) else "No records" not in made._repr_html_()
 
 
 def check_settings(text):
@@ -45,7 +45,7 @@ def check_settings(text):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page) and page != "tutorial"])
 def test_the_examples_run(page, study, names, frames, timed_inputs):
-    inputs = frames | (timed_inputs if page == "sdtm" else {})
+    inputs = frames | {"adsl": frames["adsl"].with_columns(PKFL="SAFFL")} | (timed_inputs if page == "sdtm" else {})
 
     def other(block):
         if block.language == "python":

@@ -17,7 +17,7 @@ from trialsmith._bundled import bundled
 from trialsmith._settings import Settings
 
 MODULES = {"trialsmith": trialsmith, "sdtm": sdtm, "adam": adam, "tlf": tlf, "biostat": biostat, "qc": qc}
-_FILE_ENDINGS = ("py", "toml", "exe")
+_FILE_ENDINGS = ("py", "toml", "exe", "md")
 
 
 def prose(page):

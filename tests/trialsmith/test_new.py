@@ -1,5 +1,6 @@
 """`trialsmith new --raw`, and the extracts that study.toml points at."""
 
+import re
 import shutil
 import tomllib
 from pathlib import Path
@@ -9,6 +10,9 @@ import pytest
 from typer.testing import CliRunner
 
 import trialsmith
+from tests.extracts.resaving import WAYS, Table
+from trialdata import collect_findings, text
+from trialsmith._bundled import bundled
 from trialsmith._cli import app
 
 
@@ -25,9 +29,9 @@ def transfer(tmp_path, monkeypatch):
 
 
 def edit(path, old, new):
-    text = Path(path).read_text(encoding="utf-8")
-    assert old in text
-    Path(path).write_text(text.replace(old, new), encoding="utf-8")
+    content = Path(path).read_text(encoding="utf-8")
+    assert old in content
+    Path(path).write_text(content.replace(old, new), encoding="utf-8")
 
 
 def test_the_study_lists_the_columns_and_runs_on_the_extracts_where_they_lie(transfer):
@@ -72,13 +76,13 @@ def test_what_is_in_doubt_names_a_setting_that_waits_in_the_study(transfer, valu
 
 def test_nothing_in_the_folder_is_passed_over_in_silence(transfer):
     book = openpyxl.Workbook()
-    for title in ("Labs", "Vitals"):
+    for title in ("Labs", "Vitals", "Notes"):
         book.create_sheet(title).append(["Subject", "Result"])
     book.remove(book.active)
     book.save(transfer / "export.xlsx")
     files = {"labs.csv": "Subject\n1\n", "twice.csv": "A,A\n1,2\n", "old.xls": "x", "~$export.xlsx": "x"}
-    for name, text in files.items():
-        (transfer / name).write_text(text, encoding="utf-8")
+    for name, content in files.items():
+        (transfer / name).write_text(content, encoding="utf-8")
     (transfer / "March").mkdir()
     started = cli("new", "study", "--raw", transfer)
     assert started.exit_code == 1
@@ -86,10 +90,28 @@ def test_nothing_in_the_folder_is_passed_over_in_silence(transfer):
         "0 rows in export.xlsx[Vitals]",
         "both export.xlsx[Labs] and labs.csv",
         "twice.csv, line 1",
-        "March/, old.xls",
+        "March/, old.xls, export.xlsx[Notes]",
     ]
     assert [part for part in told if part not in started.stdout] == []
     assert "~$" not in started.stdout
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_every_form_and_row_is_found_however_the_folder_was_saved(way):
+    starter, tables = trialsmith.open_study("starter"), []
+    for form, columns in trialsmith.read_spec(bundled()["starter"] / "spec").forms.items():
+        frame = starter.load(f"raw_{form}").select(text(each.name).fill_null("") for each in columns)
+        tables.append(Table(form, columns, frame.rows()))
+    Path("saved").mkdir()
+    with collect_findings():
+        WAYS[way](tables, Path("saved"))
+    started = cli("new", "study", "--raw", "saved")
+    assert started.exit_code == 0, started.output
+    # The lines of the starter's three files, less their headers.
+    assert sorted(re.findall(r"(\w+) +(\d+) rows", started.stdout)) == [("ae", "37"), ("demog", "36"), ("dosing", "70")]
+    drafted = trialsmith.read_spec("study/spec").forms
+    dates = {form: sum(each.type == "date" for each in columns) for form, columns in drafted.items()}
+    assert dates == {"ae": 2, "demog": 1, "dosing": 2}
 
 
 def test_an_encoding_is_asked_for_and_kept(transfer):
