@@ -93,7 +93,7 @@ def _column(values: pl.Series, label: str, is_typed: bool) -> FormColumn:
         lengths = distinct.str.len_chars().unique()
         return FormColumn(name, "time", sizes.get(lengths[0], "") if len(lengths) == 1 else "", label=label)
     words = distinct.filter(~distinct.str.contains(_NUMBER))
-    is_mostly_figures = 2 * len(words) < len(distinct) or 2 * filled.is_in(words.implode()).sum() <= len(filled)
+    is_mostly_figures = 2 * len(words) < len(distinct) or 2 * int(filled.is_in(words.implode()).sum()) <= len(filled)
     if is_mostly_figures and len(words) <= _MOST_CODES:
         return _figures(name, distinct, tuple(words), label)
     if distinct.str.contains(r"^\S*\d\S*$").all() and (len(distinct) > _MOST_CODES or _IDENTIFIER.search(name)):

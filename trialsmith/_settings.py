@@ -51,7 +51,7 @@ class _Reading(_Section):
     encoding: str | None = None
     usubjid: str | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    year_cutoff: int | None = Field(None, ge=1800, le=2100)
+    year_cutoff: int | None = Field(default=None, ge=1800, le=2100)
     decimal: Literal[".", ","] | None = None
 
 

@@ -59,7 +59,10 @@ def test_the_names_and_options_exist(page):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_no_example_escapes_the_tests(page):
-    assert {block.language for block in blocks(page)} <= {"python", "sh", "output", "toml", "csv", "text", "sas"}
+    known = {"python", "sh", "output", "toml", "csv", "text", "sas"}
+    # These pages also run as doctests.
+    known |= {"pycon"} if page in ("adam", "figures", "statistics", "tables") else set()
+    assert {block.language for block in blocks(page)} <= known
     assert not re.findall(r"\n\n    \S.*", prose(page)), "fence it, and name its language"
 
 
