@@ -93,7 +93,7 @@ def _column(values: pl.Series, label: str, is_typed: bool) -> FormColumn:
         lengths = distinct.str.len_chars().unique()
         return FormColumn(name, "time", sizes.get(lengths[0], "") if len(lengths) == 1 else "", label=label)
     words = distinct.filter(~distinct.str.contains(_NUMBER))
-    is_mostly_figures = 2 * len(words) < len(distinct) or 2 * int(filled.is_in(words.implode()).sum()) <= len(filled)
+    is_mostly_figures = 2 * len(words) < len(distinct) or 2 * filled.is_in(words.implode()).sum() <= len(filled)
     if is_mostly_figures and len(words) <= _MOST_CODES:
         return _figures(name, distinct, tuple(words), label)
     if distinct.str.contains(r"^\S*\d\S*$").all() and (len(distinct) > _MOST_CODES or _IDENTIFIER.search(name)):
@@ -111,7 +111,7 @@ def _column(values: pl.Series, label: str, is_typed: bool) -> FormColumn:
 def _date_format(values: pl.Series) -> str:
     """Nothing for what is no date. Where the order is not shown, one that leaves it to be set."""
     dated = {value: found for value in values if len(value) > 5 and (found := day_readings(value, 1950))}
-    years = values.str.contains(r"^\d{4}$").sum()
+    years = int(values.str.contains(r"^\d{4}$").sum())
     if not dated or len(dated) < _MOSTLY * (len(values) - years):
         return ""
     commonest = Counter(re.sub(r"\d", "9", value) for value in dated).most_common(1)[0][0]
