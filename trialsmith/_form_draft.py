@@ -16,9 +16,10 @@ from trialdata import (
     orders_shown,
     report,
     row_word,
+    squeezed,
     write_bytes,
 )
-from trialsmith._extracts import form_sources
+from trialsmith._extracts import Source, form_sources
 from trialsmith._forms import as_stated, read_extract
 from trialsmith._settings import Form, Raw
 from trialsmith._sources import extract_names
@@ -31,6 +32,7 @@ _FREE_TEXT = re.compile(
     re.IGNORECASE,
 )
 _IDENTIFIER = re.compile(r"site|cent(er|re)$|subj|patient|patnum|(?<!val)id$|no$|_ref$|accession", re.IGNORECASE)
+_ANY_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|シート|data|notes?|cover|info|legend|contents)[_\d]*")
 _NUMBER = r"^[<>]?=? *[+-]?\d+(?:[.,]\d+)?$"
 _DATE_FORMATS = {"dmy": "dd/mm/yyyy", "mdy": "mm/dd/yyyy"}
 
@@ -42,13 +44,8 @@ def draft_forms(raw: Path, target: Path, settings: Raw | None = None) -> dict[st
     """
     if not raw.is_dir():
         raise failure("missing-file", f"there are no raw extracts: {raw} is not a folder", "Name their folder.")
-    sources, forms = form_sources(raw, extract_names(raw)), {}
-    in_sheets = Counter(source.path for found in sources.values() for source in found if source.sheet)
-    for form, (source, *_) in sources.items():
-        # A workbook stands for one form, unless it has several sheets and none is named as the file.
-        is_collection = in_sheets[source.path] > 1 and not source.has_own_sheet
-        if bool(source.sheet) != is_collection or form == "readme":
-            continue
+    forms = {}
+    for form, source in forms_in(raw).items():
         own = (settings or Raw()).of(form)
         try:
             extract = read_extract(source.path, (), own, source.sheet)
@@ -57,8 +54,24 @@ def draft_forms(raw: Path, target: Path, settings: Raw | None = None) -> dict[st
             report(Finding(cause.kind, "warning", f"{cause.message}; its columns are not listed", cause.advice))
             continue
         frame, is_typed = as_stated(extract, (), Form()), row_word(source.path.name) == "record"
-        forms[form] = tuple(_column(frame[name], each.label, is_typed) for name, each in extract.variables.items())
+        # The sheet cannot state a column such as #, which programs still receive.
+        named = {name: each for name, each in extract.variables.items() if squeezed(name)}
+        forms[form] = tuple(_column(frame[name], each.label, is_typed) for name, each in named.items())
     write_bytes(target, forms_csv(forms))
+    return forms
+
+
+def forms_in(raw: Path) -> dict[str, Source]:
+    """A workbook stands for one form, unless several sheets are named like forms and none as the file."""
+    found = [(form, source) for form, sources in form_sources(raw, extract_names(raw)).items() for source in sources]
+    found = [
+        (form, each) for form, each in found if form != "readme" and not (each.sheet and _ANY_SHEET.fullmatch(form))
+    ]
+    sheets = Counter(source.path for _, source in found if source.sheet and not source.has_own_sheet)
+    forms: dict[str, Source] = {}
+    for form, source in found:
+        if bool(source.sheet) == (sheets[source.path] > 1):
+            forms.setdefault(form, source)
     return forms
 
 
@@ -98,7 +111,7 @@ def _column(values: pl.Series, label: str, is_typed: bool) -> FormColumn:
 def _date_format(values: pl.Series) -> str:
     """Nothing for what is no date. Where the order is not shown, one that leaves it to be set."""
     dated = {value: found for value in values if len(value) > 5 and (found := day_readings(value, 1950))}
-    years = values.str.contains(r"^\d{4}$").sum()
+    years = int(values.str.contains(r"^\d{4}$").sum())
     if not dated or len(dated) < _MOSTLY * (len(values) - years):
         return ""
     commonest = Counter(re.sub(r"\d", "9", value) for value in dated).most_common(1)[0][0]
