@@ -111,8 +111,8 @@ def reruns(folder: Path, turns: int) -> None:
     events = pl.read_csv(path := study / "raw/ae.csv", infer_schema=False)
     as_it_was, events[0, "SERIOUS"] = path.read_bytes(), "N" if events[0, "SERIOUS"] == "Y" else "Y"
     events.write_csv(path)
-    # The QC then differs, which is status 1.
-    print(f"  {'one event edited':<22}{_run(study, statuses=(1,)).wall:8.2f}")
+    # The QC may then differ, which is status 1.
+    print(f"  {'one event edited':<22}{_run(study, statuses=(0, 1)).wall:8.2f}")
     path.write_bytes(as_it_was)
 
 

@@ -84,7 +84,7 @@ def compare_output(name: str, a: pl.DataFrame | None, b: pl.DataFrame | None, ru
     if labelled.height:
         unfound = _by_value(a, labelled, rules)
         if rules.lacking and unfound:
-            not_covered.append(f"{plural(unfound[0].count, 'number')} that were not found, {rules.for_want_of}")
+            not_covered.append(f"{plural(unfound[0].count, 'number')} not found, {rules.for_want_of}")
             labelled = labelled.head(labelled.height - unfound[0].count)
         else:
             groups += unfound

@@ -11,15 +11,7 @@ from trialsmith._engine.isolation import start_workers
 from trialsmith._engine.request import Request
 from trialsmith._engine.rest import unchanged_run
 from trialsmith._options import Options
-from trialsmith._raw_folder import raw_folder_of
 from trialsmith._record import Run
-
-
-class _Request(Request):
-    @property
-    def raw_folder(self) -> Path:
-        """Extracts that study.toml points at are the study's own, and so its QC applies."""
-        return self.raw or raw_folder_of(self.study)
 
 
 def run(
@@ -48,7 +40,7 @@ def run(
     if delivery and scheduler:
         raise failure("bad-argument", "a delivery is built on one machine", "Leave out --scheduler.")
     options = Options.of(delivery, blind, cutoff)
-    request = _Request(
+    request = Request(
         study=find_study(study),
         options=options,
         raw=None if raw is None else Path(raw),

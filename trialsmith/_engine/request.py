@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from trialsmith._options import Options
+from trialsmith._raw_folder import raw_folder_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,4 +24,5 @@ class Request:
 
     @property
     def raw_folder(self) -> Path:
-        return self.raw or self.study / "raw"
+        """Extracts that study.toml points at are the study's own, and so its QC applies."""
+        return self.raw or raw_folder_of(self.study)

@@ -84,20 +84,12 @@ def dm(
 def ds(
     raw_screening: DataFrame, raw_randomisation: DataFrame, raw_end_of_study: DataFrame, dm: DataFrame, spec: Spec
 ) -> DataFrame:
-    def milestone(form: DataFrame, term: str, date: str) -> DataFrame:
-        return form.with_columns(
-            DSTERM=lit(term), DSDECOD=lit(term), DSCAT=lit("PROTOCOL MILESTONE"), DSSTDTC=sdtm.iso8601(date)
-        )
-
-    ends = raw_end_of_study.with_columns(
-        DSTERM=sdtm.recode("Status", spec.codelist("STATUS")),
-        DSDECOD=sdtm.recode("Status", spec.codelist("NCOMPLT")),
-        DSCAT=lit("DISPOSITION EVENT"),
-        DSSTDTC=sdtm.iso8601("EndDate"),
-    )
-    consents = milestone(raw_screening, "INFORMED CONSENT OBTAINED", "ConsentDate")
-    randomised = milestone(raw_randomisation, "RANDOMIZED", "RandDate")
-    return sdtm.stack(consents, randomised, ends).pipe(sdtm.add_study_day, dm)
+    ending, reported = (sdtm.recode("Status", spec.codelist(name)) for name in ["NCOMPLT", "STATUS"])
+    return sdtm.stack(
+        sdtm.disposition(raw_screening, "INFORMED CONSENT OBTAINED", sdtm.iso8601("ConsentDate")),
+        sdtm.disposition(raw_randomisation, "RANDOMIZED", sdtm.iso8601("RandDate")),
+        sdtm.disposition(raw_end_of_study, ending, sdtm.iso8601("EndDate"), reported=reported),
+    ).pipe(sdtm.add_study_day, dm)
 
 
 @domain

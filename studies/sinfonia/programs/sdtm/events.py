@@ -20,8 +20,7 @@ def ho(raw_discharge: DataFrame, raw_readmission: DataFrame, dm: DataFrame, spec
     stays = (
         sdtm.stack(index, raw_readmission.with_columns(HOSPID="R" + col("Line")))
         .pipe(sdtm.assign, spec["HO"])
-        .with_columns(HOENRTPT=when(still_in).then(lit("ONGOING")))
-        .with_columns(HOENTPT=when(HOENRTPT="ONGOING").then(lit("DAY 30")))
+        .pipe(sdtm.add_ongoing, "HO", where=still_in, until="DAY 30")
         .pipe(sdtm.add_study_day, dm)
     )
     return stays, sdtm.supplemental(stays, "HO", spec.codelist("SUPPHO"), idvar="HOSPID")

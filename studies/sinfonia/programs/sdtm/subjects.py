@@ -72,27 +72,24 @@ def ds(
     dm: DataFrame,
     spec: Spec,
 ) -> DataFrame:
-    def records(form: DataFrame, category: str, term: str | Expr, date: Expr | None, why: str = "") -> DataFrame:
-        """`why` is the codelist of the form's Reason."""
-        decoded = lit(term) if isinstance(term, str) else term
-        reported = sdtm.recode("Reason", spec.codelist(why)).fill_null(decoded) if why else decoded
-        return form.with_columns(DSCAT=lit(category), DSDECOD=decoded, DSTERM=reported, DSSTDTC=date)
+    def why(column: str, codelist: str) -> Expr:
+        return sdtm.recode(column, spec.codelist(codelist))
 
-    milestone, event, consent = "PROTOCOL MILESTONE", "DISPOSITION EVENT", sdtm.iso8601("ConsentDate")
-    failures = raw_enrolment.filter(~adam.has(raw_randomisation)).with_columns(Reason="NotRandReason")
+    consent = sdtm.iso8601("ConsentDate")
+    failures = raw_enrolment.filter(~adam.has(raw_randomisation))
     no_surgery = raw_surgery.filter((col("Performed") == "N") | col("NotPerfReason").is_not_null())
     withdrawals = raw_withdrawal.with_columns(DSSCAT=sdtm.recode("Level", spec.codelist("DSSCAT")))
     decided_by = when(Reason="3").then(lit("PHYSICIAN DECISION")).otherwise(lit("WITHDRAWAL BY SUBJECT"))
     return sdtm.stack(
-        records(raw_enrolment, milestone, "INFORMED CONSENT OBTAINED", consent),
-        records(raw_randomisation, milestone, "RANDOMIZED", sdtm.iso8601("RandDate", "RandTime")),
-        records(raw_substudy, milestone, "INFORMED CONSENT OBTAINED FOR PROTOCOL-SPECIFIED ACTIVITY", consent),
-        records(failures, event, "SCREEN FAILURE", None, "NOTRAND"),
-        records(
-            no_surgery.with_columns(Reason="NotPerfReason"), "OTHER EVENT", "SURGERY NOT PERFORMED", None, "NOTPERF"
+        sdtm.disposition(raw_enrolment, "INFORMED CONSENT OBTAINED", consent),
+        sdtm.disposition(raw_randomisation, "RANDOMIZED", sdtm.iso8601("RandDate", "RandTime")),
+        sdtm.disposition(raw_substudy, "INFORMED CONSENT OBTAINED FOR PROTOCOL-SPECIFIED ACTIVITY", consent),
+        sdtm.disposition(failures, "SCREEN FAILURE", None, reported=why("NotRandReason", "NOTRAND")),
+        sdtm.disposition(
+            no_surgery, "SURGERY NOT PERFORMED", None, reported=why("NotPerfReason", "NOTPERF"), category="OTHER EVENT"
         ),
-        records(withdrawals, event, decided_by, sdtm.iso8601("WdDate", "WdTime"), "WDREAS"),
-        records(dm.filter(DTHFL="Y").drop("STUDYID", "DOMAIN"), event, "DEATH", col("DTHDTC")),
+        sdtm.disposition(withdrawals, decided_by, sdtm.iso8601("WdDate", "WdTime"), reported=why("Reason", "WDREAS")),
+        sdtm.disposition(dm.filter(DTHFL="Y").drop("STUDYID", "DOMAIN"), "DEATH", "DTHDTC"),
     ).pipe(sdtm.add_study_day, dm)
 
 
