@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from measure import megabytes
@@ -42,7 +43,8 @@ def _cpu_of_children() -> float:
     return os.times().children_user + os.times().children_system
 
 
-def timed(*arguments: object, statuses: tuple[int, ...] = (0,)) -> Timed:
+def timed(*arguments: object, statuses: tuple[int, ...] = (0,), fixed_time: bool = False) -> Timed:
+    """With a `fixed_time` the outputs can be compared, and run.json has no durations."""
     started, seen, peaks = time.perf_counter(), [0.0], dict[str, float]()
     used = _cpu_of_children()
     process = subprocess.Popen(
@@ -50,7 +52,7 @@ def timed(*arguments: object, statuses: tuple[int, ...] = (0,)) -> Timed:
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         encoding="utf-8",
-        env={**os.environ, "SOURCE_DATE_EPOCH": "1700000000"},
+        env=os.environ | ({"SOURCE_DATE_EPOCH": "1700000000"} if fixed_time else {}),
     )
 
     def watch() -> None:
@@ -67,8 +69,8 @@ def timed(*arguments: object, statuses: tuple[int, ...] = (0,)) -> Timed:
     return Timed(time.perf_counter() - started, _cpu_of_children() - used, max([*peaks.values(), *seen]), peaks)
 
 
-def _run(study: Path, *options: object, statuses: tuple[int, ...] = (0,)) -> Timed:
-    return timed("-m", "trialsmith", "run", study, *options, statuses=statuses)
+def _run(study: Path, *options: object, **how: Any) -> Timed:
+    return timed("-m", "trialsmith", "run", study, *options, **how)
 
 
 def _deliverables(out: Path) -> dict[Path, bytes]:
@@ -88,7 +90,7 @@ def cold(folder: Path, turns: int) -> None:
     for _ in range(turns):
         for jobs, taken in runs.items():
             shutil.rmtree(out := folder / f"jobs{jobs}", ignore_errors=True)
-            taken.append(_run(study, "--out", out, "--jobs", jobs))
+            taken.append(_run(study, "--out", out, "--jobs", jobs, fixed_time=True))
     assert _deliverables(folder / "jobs1") == _deliverables(folder / "jobs2")
     one, two = (sorted(taken, key=lambda run: run.wall)[len(taken) // 2] for taken in runs.values())
     print(f"\n{'The flagship from cold':<24}{'wall s':>8}{'CPU s':>8}{'peak MB':>9}")
