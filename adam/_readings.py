@@ -24,7 +24,7 @@ def window_means(
     reading. ATPTN is the time point, NREAD the number of values and DTYPE `AVERAGE`. A window with fewer than
     `minimum` values gives no record.
 
-    >>> readings = pl.DataFrame({"USUBJID": "1", "MINUTES": [4, 5.75, 6], "AVAL": [60, 64, 90]})
+    >>> readings = pl.DataFrame({"USUBJID": "1", "MINUTES": [4.0, 5.75, 6.0], "AVAL": [60, 64, 90]})
     >>> window_means(readings, on="MINUTES", at=[5], within=1, by="USUBJID").rows()
     [('1', 5.0, 62.0, 2, 'AVERAGE')]
     """
