@@ -4,6 +4,9 @@ from collections.abc import Callable, Generator
 from pathlib import Path
 
 import polars as pl
+
+# As for the peers, importing the libraries is not timed.
+import pyarrow.compute  # noqa: F401
 from data import KEYS, LISTED, WINDOWS
 from measure import Job, serve
 from polars import col
@@ -41,7 +44,6 @@ def compare(folder: Path, answer: Path) -> Steps:
 def listing(extension: str, to_bytes: Callable[[tlf.Document], bytes]) -> Job:
     def job(folder: Path, answer: Path) -> Steps:
         frame = pl.read_parquet(folder / "listed.parquet")
-        # As for the peers, importing the libraries is not timed.
         import docx  # noqa: F401
         import reportlab.pdfbase.pdfmetrics  # noqa: F401
 

@@ -36,12 +36,12 @@ def as_frame(data: Frame) -> pl.DataFrame:
 
 
 def _as_null(values: pl.Series) -> pl.Expr | None:
-    """What mends the column, if it may need it. A sum or a minimum tells far faster than a look at each value."""
+    """What mends the column, if it may need it. A sum or a comparison tells far faster than the mending would."""
     dtype = values.dtype
     if dtype.is_float() and math.isnan(values.sum()):
         return pl.col(values.name).fill_nan(None)
     # Blank text sorts before "!".
-    if dtype == pl.String and isinstance(least := values.min(), str) and least < "!":
+    if dtype == pl.String and (values < "!").any():
         return pl.when(pl.col(values.name).str.strip_chars() != "").then(values.name)
     return None
 

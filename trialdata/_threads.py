@@ -26,7 +26,7 @@ def in_parallel(function: Callable[[_Given], _Result], items: Iterable[_Given], 
     with ThreadPoolExecutor(threads) as pool:
         for item in items:
             waiting.append(pool.submit(function, item))
-            if len(waiting) > 2 * threads:
+            if len(waiting) > threads:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()

@@ -70,7 +70,8 @@ def write(dataset: Dataset | Frame, path: str | Path) -> None:
     path = Path(path)
     if not isinstance(dataset, Dataset):
         dataset = Dataset(path.stem.upper(), as_frame(dataset))
-    named = replace(dataset, name=path.stem.upper()) if XPT_NAME.fullmatch(path.stem) else dataset
+    name = path.stem.upper() if XPT_NAME.fullmatch(path.stem) else dataset.name
+    named = dataset if name == dataset.name else replace(dataset, name=name)
     writers: dict[str, Callable[[], bytes | Iterable[bytes | memoryview]]] = {
         ".csv": lambda: dataset_csv_bytes(dataset),
         ".xlsx": lambda: excel_bytes(dataset, now()),

@@ -112,8 +112,9 @@ def _headers(dataset: Dataset, descriptors: list[Descriptor], created: datetime)
 def _text(values: pl.Series, length: int) -> NDArray[np.uint8]:
     import pyarrow.compute
 
-    # Arrow pads by bytes, and keeps the results end to end.
-    padded = pyarrow.compute.ascii_rpad(values.cast(pl.String).fill_null("").rechunk().to_arrow(), length)
+    text = values.cast(pl.String).fill_null("").rechunk().to_arrow()
+    # Arrow pads by bytes, and keeps the results end to end. Its own allocator would hold on to 40 MB more.
+    padded = pyarrow.compute.ascii_rpad(text, length, memory_pool=pyarrow.system_memory_pool())
     return np.frombuffer(padded.buffers()[2], np.uint8, len(values) * length)
 
 
