@@ -6,6 +6,8 @@ import pytest
 
 import trialsmith
 
+pytestmark = pytest.mark.slow
+
 LOW, HIGH = "Xanomeline Low Dose", "Xanomeline High Dose"
 
 
@@ -87,7 +89,6 @@ def test_the_supplemental_disposition_records_point_at_disposition_events(out):
     assert parents["DSCAT"].to_list() == ["DISPOSITION EVENT"] * supp.height
 
 
-@pytest.mark.slow
 def test_a_second_run_gives_the_same_bytes(build, raw, out):
     again = build("cdisc_pilot", "--raw", raw)
     paths = [path.relative_to(out) for path in out.rglob("*") if path.is_file() and ".trialsmith" not in path.parts]
@@ -95,7 +96,6 @@ def test_a_second_run_gives_the_same_bytes(build, raw, out):
     assert [path for path in paths if (out / path).read_bytes() != (again / path).read_bytes()] == []
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("extension", ["rtf", "docx"])
 def test_a_word_processor_shows_the_planned_number_of_pages(as_pdf, planned_pages, out, extension):
     assert {name: len(pages) for name, pages in as_pdf(list(out.glob(f"tlf/*.{extension}"))).items()} == planned_pages(
@@ -103,7 +103,6 @@ def test_a_word_processor_shows_the_planned_number_of_pages(as_pdf, planned_page
     )
 
 
-@pytest.mark.slow
 def test_it_runs_on_an_extract_of_fewer_subjects(build, raw, tmp_path):
     for path in raw.iterdir():
         records = trialsmith.read(path, encoding="cp1252").data

@@ -102,6 +102,7 @@ def test_define_xml(tmp_path, findings):
     fuzz(tmp_path / "define.xml", read_spec)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sheet", ["datasets", "variables", "codelists", "results", "forms"])
 def test_spec(tmp_path, sheet):
     for path in (STARTER / "spec").iterdir():

@@ -62,6 +62,7 @@ def test_only_what_an_edit_bears_on_is_rebuilt(ran, file, old, new, expected):
     assert rebuilt(ran) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [

@@ -45,6 +45,7 @@ def test_a_new_study_runs_as_it_is(starter):
     assert adae_hash in (starter.out / "tlf/t_ae.rtf").read_text()
 
 
+@pytest.mark.slow
 def test_the_bytes_depend_on_neither_jobs_nor_time_zone_nor_locale(starter, tmp_path, fixed_time):
     for jobs, zone, locale in [("1", "UTC", "C.UTF-8"), ("3", "Asia/Tokyo", "C")]:
         environment = {**os.environ, "TZ": zone, "LC_ALL": locale, "PYTHONHASHSEED": jobs, "PYTHONUTF8": "0"}
