@@ -44,6 +44,7 @@ def compare(folder: Path, answer: Path) -> Steps:
 def listing(extension: str, to_bytes: Callable[[tlf.Document], bytes]) -> Job:
     def job(folder: Path, answer: Path) -> Steps:
         frame = pl.read_parquet(folder / "listed.parquet")
+        # Untimed too, but here, so that they do not add to the other jobs' memory.
         import docx  # noqa: F401
         import reportlab.pdfbase.pdfmetrics  # noqa: F401
 

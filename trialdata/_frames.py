@@ -25,12 +25,17 @@ def is_frame(value: object) -> bool:
     return isinstance(value, pl.DataFrame) or (pandas is not None and isinstance(value, pandas.DataFrame))
 
 
+def as_polars(data: Frame) -> pl.DataFrame:
+    if isinstance(data, pl.DataFrame):
+        return data
+    if not is_frame(data):
+        raise failure("bad-argument", f"expected a polars or pandas DataFrame, not {type(data).__name__}")
+    return _from_pandas(data)
+
+
 def as_frame(data: Frame) -> pl.DataFrame:
     """A polars frame in which missing is null: never blank text, never NaN."""
-    if not isinstance(data, pl.DataFrame):
-        if not is_frame(data):
-            raise failure("bad-argument", f"expected a polars or pandas DataFrame, not {type(data).__name__}")
-        data = _from_pandas(data)
+    data = as_polars(data)
     fixes = [fix for fix in in_parallel(_as_null, data.get_columns(), rows=data.height) if fix is not None]
     return data.with_columns(fixes) if fixes else data
 

@@ -8,7 +8,7 @@ from trialdata._clock import now
 from trialdata._dataset import Dataset
 from trialdata._files import mapped_bytes, read_bytes, write_bytes
 from trialdata._findings import failure
-from trialdata._frames import Frame, as_frame
+from trialdata._frames import Frame, as_polars
 from trialdata.formats._csv import dataset_csv_bytes
 from trialdata.formats._csv_reader import read_csv
 from trialdata.formats._dataset_json import json_bytes, read_json
@@ -69,14 +69,12 @@ def write(dataset: Dataset | Frame, path: str | Path) -> None:
     """
     path = Path(path)
     if not isinstance(dataset, Dataset):
-        dataset = Dataset(path.stem.upper(), as_frame(dataset))
-    name = path.stem.upper() if XPT_NAME.fullmatch(path.stem) else dataset.name
-    named = dataset if name == dataset.name else replace(dataset, name=name)
+        dataset = Dataset(path.stem.upper(), as_polars(dataset))
     writers: dict[str, Callable[[], bytes | Iterable[bytes | memoryview]]] = {
         ".csv": lambda: dataset_csv_bytes(dataset),
         ".xlsx": lambda: excel_bytes(dataset, now()),
-        ".xpt": lambda: xpt_parts(named, now()),
-        ".sas7bdat": lambda: sas7bdat_bytes(named),
+        ".xpt": lambda: xpt_parts(_named_after(path, dataset), now()),
+        ".sas7bdat": lambda: sas7bdat_bytes(_named_after(path, dataset)),
         ".parquet": lambda: parquet_bytes(dataset),
         ".json": lambda: json_bytes(dataset, now()),
         ".ndjson": lambda: json_bytes(dataset, now(), lines=True),
@@ -84,3 +82,9 @@ def write(dataset: Dataset | Frame, path: str | Path) -> None:
     if path.suffix.lower() not in writers:
         raise failure("unwritable-file", f"cannot write {path.name}", f"End its name with one of {', '.join(writers)}.")
     write_bytes(path, writers[path.suffix.lower()]())
+
+
+def _named_after(path: Path, dataset: Dataset) -> Dataset:
+    name = path.stem.upper() if XPT_NAME.fullmatch(path.stem) else dataset.name
+    # A new dataset scans its frame for blanks again.
+    return dataset if name == dataset.name else replace(dataset, name=name)
